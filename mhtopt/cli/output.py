@@ -1,0 +1,169 @@
+"""Where a command's data goes, and in which format."""
+
+import functools
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import click
+
+from mhtopt.errors import InputError
+from mhtopt.files import atomic_write
+from mhtopt.tables import writers
+from mhtopt.tables.writers import Cells, Field, Kind
+
+Value = str | int | float | bool | None
+
+_FORMATS = ("table", "csv", "tsv", "json")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+# So much output waits for the rest, so that a small table with an error prints nothing.
+_HELD_BACK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Output:
+    """The output options, with the format settled. A `path` of None is stdout."""
+
+    format: str
+    path: str | None = None
+    escape: bool = True
+
+    @property
+    def on_terminal(self) -> bool:
+        return self.path is None and sys.stdout.isatty()
+
+    @property
+    def styled(self) -> bool:
+        wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        return wanted and self.on_terminal
+
+    @property
+    def width(self) -> int:
+        """The terminal's width; 80 elsewhere, so that saved output is the same everywhere."""
+        import shutil
+
+        return max(shutil.get_terminal_size().columns, 40) if self.on_terminal else 80
+
+
+def output_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add --format, -o and --no-escape, and pass them as one argument, `output: Output`."""
+
+    @click.option(
+        "--format",
+        "format_",
+        type=click.Choice(_FORMATS, case_sensitive=False),
+        help="Default: by the extension of -o, else a table on a terminal and CSV in a pipe.",
+    )
+    @click.option(
+        "-o",
+        "--output",
+        "output_path",
+        type=click.Path(dir_okay=False, readable=False, allow_dash=True),
+        help="Write to this file, whole or not at all, instead of stdout.",
+    )
+    @click.option(
+        "--no-escape", is_flag=True, help="Leave CSV and TSV cells that look like formulas alone."
+    )
+    @functools.wraps(command)
+    def wrapper(format_: str | None, output_path: str | None, no_escape: bool, **rest: Any) -> None:
+        path = None if output_path == "-" else output_path
+        if path is not None and (not path or path.lower().endswith(_WORKBOOKS)):
+            raise InputError(f"cannot write to {path!r}; give -o a .csv, .tsv or .json file")
+        command(output=Output(format_ or _usual_format(path), path, not no_escape), **rest)
+
+    return wrapper
+
+
+def print_records(records: Sequence[Mapping[str, Value]], output: Output) -> None:
+    """Print one row a record. Floats keep full precision, except in a table for people."""
+    names = list(dict.fromkeys(chain.from_iterable(records)))
+    if output.format == "json":
+        import json
+
+        rows = [{name: _finite(record.get(name)) for name in names} for record in records]
+        print_text([json.dumps(rows, indent=2) + "\n"], output)
+    elif names:
+        spell = _rounded if output.format == "table" else _exact
+        cells = [spell([_finite(record.get(name)) for record in records]) for name in names]
+        print_table([Field(name, Kind.TEXT) for name in names], [cells], output)
+    else:
+        print_text([], output)
+
+
+def print_table(fields: Sequence[Field], blocks: Iterable[Cells], output: Output) -> None:
+    """Print blocks of rows as they come."""
+    if output.format == "table":
+        pieces = writers.aligned(fields, blocks, output.width, output.styled)
+    elif output.format == "json":
+        pieces = writers.json_rows(fields, blocks)
+    else:
+        delimiter = "," if output.format == "csv" else "\t"
+        pieces = writers.delimited(fields, blocks, delimiter, output.escape)
+        if output.on_terminal:
+            from mhtopt.tables.terminal import visible
+
+            pieces = (visible(piece, keep="\t\n") for piece in pieces)
+    print_text(pieces, output)
+
+
+def print_text(pieces: Iterable[str], output: Output) -> None:
+    """Write text as UTF-8, whatever the locale, to stdout or atomically to the file of -o."""
+    data = (piece.encode(errors="backslashreplace") for piece in _held_back(pieces))
+    if output.path is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.writelines(data)
+        sys.stdout.buffer.flush()
+        return
+    with atomic_write(output.path) as file:
+        if output.path.lower().endswith(".gz"):
+            import gzip
+
+            with gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0) as packed:
+                packed.writelines(data)
+        else:
+            file.writelines(data)
+
+
+def _usual_format(path: str | None) -> str:
+    if path is None:
+        return "table" if sys.stdout.isatty() else "csv"
+    extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
+    return extension[1:] if extension in (".tsv", ".json") else "csv"
+
+
+def _held_back(pieces: Iterable[str]) -> Iterator[str]:
+    rest, first, size = iter(pieces), [], 0
+    for piece in rest:
+        first.append(piece)
+        size += len(piece)
+        if size > _HELD_BACK:
+            break
+    yield "".join(first)
+    yield from rest
+
+
+def _finite(value: Value) -> Value:
+    """JSON has no NaN or infinity, so every format shows them as no value."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _exact(values: Sequence[Value]) -> list[str]:
+    return [
+        "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+        for value in values
+    ]
+
+
+def _rounded(values: Sequence[Value]) -> list[str]:
+    """Floats to the same number of places, at most four, so that their points line up."""
+    floats = [value for value in values if isinstance(value, float)]
+    places = max((len(f"{value:.4f}".rstrip("0").partition(".")[2]) for value in floats), default=0)
+
+    def spelled(value: float) -> str:
+        return f"{value:.1e}" if 0 < abs(value) < 5e-5 else f"{value:.{places}f}"
+
+    return _exact([spelled(value) if isinstance(value, float) else value for value in values])

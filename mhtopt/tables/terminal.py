@@ -1,0 +1,118 @@
+"""Tables for people: aligned, no wider than the terminal, and with every cell shown as text."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+from rich.cells import cell_len, chop_cells
+
+GAP = "  "
+_NARROWEST_TEXT = 24
+# Control codes, line separators and the marks that reorder text.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_NUMBER = re.compile(r"[-+<≤]? ?[.,]?\d[-+\d.,eE%* ]*|NA|NaN|\.|")
+_WORD = re.compile(r"[^ _-]*[ _-]?")
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    cells: list[str]
+    numeric: bool
+    width: int
+
+
+def visible(text: str, keep: str = "") -> str:
+    """`text` with each control code but those in `keep` spelled out, so that none is obeyed."""
+    return _UNSAFE.sub(lambda code: code[0] if code[0] in keep else ascii(code[0])[1:-1], text)
+
+
+def render(
+    names: Sequence[str], cells: Sequence[Sequence[str]], width: int, styled: bool = False
+) -> str:
+    """A table of `cells`, one sequence a column, in lines of at most `width`.
+
+    Nothing is cut off: headings wrap first, then long text, and a table that is still too wide
+    continues below, with its first column repeated.
+    """
+    columns = [_measured(name, column) for name, column in zip(names, cells, strict=True)]
+    return "\n".join(
+        "".join(f"{line}\n" for line in _lines(_fitted(panel, width), styled))
+        for panel in _panels(columns, width)
+    )
+
+
+def bold(text: str, styled: bool) -> str:
+    return f"\x1b[1m{text}\x1b[0m" if styled else text
+
+
+def _measured(name: str, cells: Sequence[str]) -> _Column:
+    name, cells = visible(name), [visible(cell.strip(" ")) for cell in cells]
+    numeric = any(cells) and all(map(_NUMBER.fullmatch, cells))
+    return _Column(name, cells, numeric, max(1, cell_len(name), *map(cell_len, cells)))
+
+
+def _tight(column: _Column) -> int:
+    """The width that a column needs once its heading wraps."""
+    words = [word.rstrip() for word in _WORD.findall(column.name)]
+    return max(1, *map(cell_len, words), *map(cell_len, column.cells))
+
+
+def _panels(columns: list[_Column], width: int) -> Iterator[list[_Column]]:
+    """Runs of columns that can each be made to fit."""
+    needs = [min(_tight(column), _NARROWEST_TEXT) + len(GAP) for column in columns]
+    panel, used = columns[:1], sum(needs[:1])
+    for column, need in zip(columns[1:], needs[1:], strict=True):
+        if used + need - len(GAP) > width and len(panel) > 1:
+            yield panel
+            panel, used = columns[:1], needs[0]
+        panel.append(column)
+        used += need
+    yield panel
+
+
+def _fitted(columns: list[_Column], width: int) -> list[_Column]:
+    widths = [min(column.width, width) for column in columns]
+    room = width - len(GAP) * (len(columns) - 1)
+    tight = [_tight(column) for column in columns]
+    for floors in (tight, [2] * len(columns)):
+        while sum(widths) > room:
+            loose = [i for i, floor in enumerate(floors) if widths[i] > floor]
+            if not loose:
+                break
+            widest = max(loose, key=widths.__getitem__)
+            widths[widest] = tight[widest] if floors is tight else widths[widest] - 1
+    return [replace(column, width=w) for column, w in zip(columns, widths, strict=True)]
+
+
+def _lines(columns: list[_Column], styled: bool) -> Iterator[str]:
+    headings = [_wrapped(column.name, column.width) for column in columns]
+    height = max(map(len, headings), default=0)
+    for parts in zip(*([""] * (height - len(h)) + h for h in headings), strict=True):
+        yield bold(_line(columns, parts), styled)
+    yield GAP.join("─" * column.width for column in columns)
+    for row in zip(*(column.cells for column in columns), strict=True):
+        wrapped = [_wrapped(cell, c.width) for cell, c in zip(row, columns, strict=True)]
+        for parts in zip_longest(*wrapped, fillvalue=""):
+            yield _line(columns, parts)
+
+
+def _line(columns: list[_Column], parts: Sequence[str]) -> str:
+    padded = []
+    for column, part in zip(columns, parts, strict=True):
+        padding = " " * (column.width - cell_len(part))
+        padded.append(padding + part if column.numeric else part + padding)
+    return GAP.join(padded).rstrip()
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    if cell_len(text) <= width:
+        return [text]
+    lines = [""]
+    for word in _WORD.findall(text):
+        if cell_len((lines[-1] + word).rstrip()) <= width:
+            lines[-1] += word
+        else:
+            lines.extend(chop_cells(word, width))
+    return [line.strip() for line in lines if line.strip()]
