@@ -1,4 +1,4 @@
-"""Array types, and the check that every public function applies to p-values."""
+"""Array types, and what counts as a p-value."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,14 @@ from mhtopt.errors import InputError, shown
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 Ints = NDArray[np.intp]
+
+SMALLEST_P = 2.3e-308
+LARGEST_P = 1 - 2.0**-53
+
+
+def interior(p: Floats) -> Floats:
+    """`p` with 0 and 1 moved to the nearest ordinary floats, where every density is finite."""
+    return np.clip(p, SMALLEST_P, LARGEST_P)
 
 
 def as_p_values(p: ArrayLike) -> Floats:

@@ -1,0 +1,3 @@
+from mhtopt.cli import main
+
+main(prog_name="mhtopt")

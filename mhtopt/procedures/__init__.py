@@ -1,0 +1,1 @@
+"""From p-values to rejections, as pure array functions."""

@@ -1,0 +1,104 @@
+"""Reading one value of a spec, with errors that know where it stands."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from numbers import Real
+from typing import Any
+
+from mhtopt.errors import InputError, shown, suggestion
+
+#: The keys and list positions that lead to a value.
+Place = tuple[str | int, ...]
+
+_NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
+
+
+class FieldError(InputError):
+    """A wrong value. Whoever read the file can turn `place` into a line number."""
+
+    place: Place = ()
+
+
+def wrong(place: Place, message: str) -> FieldError:
+    error = FieldError(message)
+    error.place = place
+    return error
+
+
+class Field:
+    """A value and its place."""
+
+    def __init__(self, value: Any, place: Place) -> None:
+        self.value = value
+        self.place = place
+
+    @property
+    def name(self) -> str:
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.place)
+        return "".join(steps).lstrip(".") or "the spec"
+
+    def error(self, remedy: str) -> FieldError:
+        text = "empty" if self.value is None else shown(self.value)
+        if isinstance(self.value, str) and re.fullmatch(_NUMBER, self.value):
+            text = text.strip("'")
+        return wrong(self.place, f"{self.name} is {text}; {remedy}")
+
+    def number(self) -> float:
+        value = self.value
+        if isinstance(value, str):
+            value = value.strip().replace("\N{MINUS SIGN}", "-")
+            if re.fullmatch(_NUMBER, value, re.ASCII):
+                value = float(value)
+            elif re.fullmatch(_NUMBER + " ?%", value):
+                raise self.error(f"write {float(value[:-1]) / 100:g}")
+            elif re.fullmatch(_NUMBER, pointed := value.replace(",", ".")):
+                raise self.error(f"write it with a decimal point, as {pointed}")
+        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+            raise self.error("write a finite number")
+        return float(value) + 0.0  # −0.0 would give another cache key than 0.0
+
+    def within(self, low: float, high: float = math.inf) -> float:
+        number = self.number()
+        if not low <= number <= high:
+            upper = f"to {high:g}" if high < math.inf else "up"
+            raise self.error(f"use a number from {low:g} {upper}")
+        return number
+
+    def whole(self, low: int, high: int = 2**53) -> int:
+        number = self.number()
+        if not (number.is_integer() and low <= number <= high):
+            upper = f"to {high}" if high < 2**53 else "up"
+            raise self.error(f"use a whole number from {low} {upper}")
+        return int(number)
+
+    def choice(self, choices: Collection[str]) -> str:
+        word = str(self.value).strip().lower().replace("_", "-")
+        if word not in choices:
+            raise self.error(suggestion(word, choices))
+        return word
+
+    def section(self, keys: Collection[str], example: str) -> "Section":
+        if not isinstance(self.value, Mapping):
+            raise self.error(f"write keys and values, such as `{example}`")
+        for key in self.value:
+            if key not in keys:
+                raise wrong(
+                    (*self.place, key),
+                    f"unknown key {shown(key)} in {self.name}; {suggestion(key, keys)}",
+                )
+        return Section(self.value, self.place)
+
+
+class Section:
+    """A mapping whose keys are all known."""
+
+    def __init__(self, values: Mapping[str, Any], place: Place) -> None:
+        self.values = values
+        self.place = place
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def get(self, key: str, default: Any = None) -> Field:
+        return Field(self.values.get(key, default), (*self.place, key))

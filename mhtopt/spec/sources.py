@@ -1,0 +1,42 @@
+"""Where a spec comes from: a file, a mapping, or the built-in default."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from mhtopt.errors import InputError, shown
+from mhtopt.files import StrPath, read_small_text
+from mhtopt.spec.fields import FieldError
+from mhtopt.spec.schema import Spec, read_keys
+
+SpecLike = Spec | Mapping[str, Any] | StrPath
+
+DEFAULT = "default"
+
+
+def load_spec(source: SpecLike) -> Spec:
+    """The spec that a path, a mapping, a Spec or the word "default" stands for."""
+    if isinstance(source, Spec):
+        return source
+    if isinstance(source, Mapping):
+        return Spec(**read_keys(source).values)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"the spec is {shown(source)}; give a path, a dict, a Spec or 'default'")
+    if source == DEFAULT:
+        return Spec(alternative={"family": "normal", "theta": 2.5}, guarantee="robust")
+    return _read(os.fspath(source))
+
+
+def _read(path: str) -> Spec:
+    from mhtopt.spec import document  # PyYAML is slow to load, and the default needs none of it
+
+    data, lines = document.parse(read_small_text(path, "spec", document.MAX_BYTES), path)
+    if data is None:
+        raise InputError(f"{path} is empty; `mhtopt init` writes a spec to start from")
+    if isinstance(data, dict) and "format_version" in data:
+        raise InputError(f"{path} is a saved policy, not a spec; pass it with --policy")
+    try:
+        return Spec(**read_keys(data).values)
+    except FieldError as error:
+        line = f", line {lines[error.place]}" if error.place and error.place in lines else ""
+        raise InputError(f"{path}{line}: {error}") from None
