@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from rich.cells import cell_len, chop_cells
 
@@ -43,7 +43,40 @@ def render(
     )
 
 
-def bold(text: str, styled: bool) -> str:
+def render_grid(
+    names: Sequence[str],
+    labels: Sequence[Sequence[str]],
+    headings: Sequence[str],
+    marks: Sequence[Sequence[str]],
+    flagged: Sequence[bool],
+    width: int,
+    styled: bool,
+) -> str:
+    """Columns of `labels`, and beside each row its short `marks`, one for each of `headings`.
+
+    The headings step down like a staircase, so that a dozen long ones fit. A flagged row ends in <.
+    """
+    step = len(GAP) + max(len(mark) for row in marks for mark in [" ", *row])
+    stairs = [("│".ljust(step) * i, visible(text)) for i, text in enumerate(headings)]
+    needed = max(step * len(headings) + 1, *(len(bars + text) for bars, text in stairs))
+    room = max(width - needed - len(GAP), _NARROWEST_TEXT)
+    measured = [_measured(name, column) for name, column in zip(names, labels, strict=True)]
+    columns = _fitted(next(_panels(measured, room)), room)
+    indent = sum(column.width + len(GAP) for column in columns)
+
+    right = [bars + _bold(text, styled) for bars, text in stairs]
+    left = list(_heading_lines(columns))
+    height = max(len(left), len(right))
+    left, right = ([""] * (height - len(side)) + side for side in (left, right))
+    lines = [_bold(_padded(a, indent), styled) + b for a, b in zip(left, right, strict=True)]
+    lines.append(_rule(columns) + GAP + "─" * needed)
+    for (first, *more), row, flag in zip(_row_lines(columns), marks, flagged, strict=True):
+        line = _padded(first, indent) + "".join(mark.ljust(step) for mark in row)
+        lines += [_bold(line + "<", styled) if flag else line, *more]
+    return "".join(f"{line.rstrip()}\n" for line in lines)
+
+
+def _bold(text: str, styled: bool) -> str:
     return f"\x1b[1m{text}\x1b[0m" if styled else text
 
 
@@ -87,15 +120,30 @@ def _fitted(columns: list[_Column], width: int) -> list[_Column]:
 
 
 def _lines(columns: list[_Column], styled: bool) -> Iterator[str]:
+    yield from (_bold(line, styled) for line in _heading_lines(columns))
+    yield _rule(columns)
+    yield from chain.from_iterable(_row_lines(columns))
+
+
+def _heading_lines(columns: list[_Column]) -> Iterator[str]:
     headings = [_wrapped(column.name, column.width) for column in columns]
     height = max(map(len, headings), default=0)
     for parts in zip(*([""] * (height - len(h)) + h for h in headings), strict=True):
-        yield bold(_line(columns, parts), styled)
-    yield GAP.join("─" * column.width for column in columns)
+        yield _line(columns, parts)
+
+
+def _rule(columns: list[_Column]) -> str:
+    return GAP.join("─" * column.width for column in columns)
+
+
+def _row_lines(columns: list[_Column]) -> Iterator[list[str]]:
     for row in zip(*(column.cells for column in columns), strict=True):
         wrapped = [_wrapped(cell, c.width) for cell, c in zip(row, columns, strict=True)]
-        for parts in zip_longest(*wrapped, fillvalue=""):
-            yield _line(columns, parts)
+        yield [_line(columns, parts) for parts in zip_longest(*wrapped, fillvalue="")]
+
+
+def _padded(text: str, width: int) -> str:
+    return text + " " * (width - cell_len(text))
 
 
 def _line(columns: list[_Column], parts: Sequence[str]) -> str:
@@ -115,4 +163,4 @@ def _wrapped(text: str, width: int) -> list[str]:
             lines[-1] += word
         else:
             lines.extend(chop_cells(word, width))
-    return [line.strip() for line in lines if line.strip()]
+    return [line.strip() for line in lines if line.strip()] or [""]

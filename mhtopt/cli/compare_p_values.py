@@ -1,0 +1,45 @@
+"""`mhtopt compare` on p-values: each method's decisions, side by side."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mhtopt import notices
+from mhtopt.arrays import Bools
+from mhtopt.cli.output import Output, print_table, print_text
+from mhtopt.cli.verdicts import reporting, verdict
+from mhtopt.deciders import Decider
+from mhtopt.errors import InputError
+from mhtopt.tables.comparison import Comparison
+from mhtopt.tables.options import TableOptions
+from mhtopt.tables.reader import Batch, open_table
+
+
+def compare_p_values(
+    file: str | None, reading: TableOptions, output: Output, deciders: Sequence[Decider]
+) -> None:
+    """Print one column for each decider, and whether they disagree.
+
+    The first decider's sides turn z statistics into p-values. Policies report what they guarantee;
+    the classical methods share one line.
+    """
+    if not deciders:
+        raise InputError("there is no method to compare; name at least one")
+    policies = [decider for decider in deciders if not decider.adjusts]
+    with reporting(*policies), open_table(file, reading, deciders[0].sides) as table:
+        comparison = Comparison(table, [decider.name for decider in deciders])
+        blocks = comparison.blocks(_decided(table.batches(), deciders))
+        if output.format == "table":
+            print_text([comparison.for_people(blocks, output.width, output.styled)], output)
+        else:
+            print_table(table.fields(comparison.fields), blocks, output)
+            notices.note(comparison.summary())
+    if levels := sorted({f"{decider.alpha:g}" for decider in deciders if decider.adjusts}):
+        notices.note(f"the classical methods are at alpha = {' and '.join(levels)}")
+
+
+def _decided(
+    batches: Iterator[Batch], deciders: Sequence[Decider]
+) -> Iterator[tuple[Batch, Bools]]:
+    for batch in batches:
+        yield batch, np.stack([verdict(decider, batch).reject for decider in deciders])

@@ -1,0 +1,202 @@
+"""Cells → p-values: missing markers, stars, bounds, rounded zeros and other scales."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mhtopt import notices
+from mhtopt.arrays import Floats
+from mhtopt.errors import InputError, shown
+from mhtopt.tables.options import TableOptions
+from mhtopt.tables.wording import counted
+
+# Single precision leaves up to 1.2e-7.
+_ROUNDING_ABOVE_ONE = 1e-6
+_MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none"])
+_VALUE = re.compile(
+    r"(?P<bound><=?|≤)?\s*"
+    r"(?P<number>[-+]?(?:(?P<digits>[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?P<exponent>e[-+]?[0-9]++)?"
+    r"|inf(?:inity)?))"
+    r"(?P<percent>\s*%)?(?:\s*[*†‡]++|\s+\.)?",
+    re.IGNORECASE,
+)
+_RANGES = {
+    "p": (0.0, 1.0),
+    "neglog10": (0.0, math.inf),
+    "log10": (-math.inf, 0.0),
+    "z": (-math.inf, math.inf),
+}
+_NOTES = {
+    "bound": "{count} given as a bound and used at that bound, such as {cell} as {value:g}",
+    "zero": "{count} rounded to zero and used at half the last place, such as {cell} as {value:g}",
+    "above": "{count} just above 1 and used as 1, such as {cell}",
+}
+
+Place = Callable[[int], str]
+"""Where the cell of a given index stands, in the words of a message."""
+
+
+class _Reading(NamedTuple):
+    value: float
+    remark: str | None = None
+
+
+class _BadCellError(Exception):
+    """What is wrong with a cell, and the remedy."""
+
+
+def bare(cell: str) -> str:
+    """A cell without its padding, or the `="…"` that keeps a spreadsheet from reformatting it."""
+    text = cell.strip()
+    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
+
+
+def is_missing(cell: str) -> bool:
+    return bare(cell).lower() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is written as a number, whatever its value."""
+    return _match(cell) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, or says that one is missing."""
+    return is_number(cell) or (bool(cell.strip()) and is_missing(cell))
+
+
+class CellReader:
+    """Turns cells into p-values, and remembers what the user should be told about them."""
+
+    def __init__(self, options: TableOptions, sides: int) -> None:
+        self._scale = options.scale or "p"
+        self._decimal = options.decimal
+        self._missing = options.missing
+        self._sides = sides
+        self._counts: Counter[str | None] = Counter()
+        self._examples: dict[str, tuple[str, float]] = {}
+
+    def p_values(self, cells: Sequence[str], place: Place) -> Floats:
+        """One p-value a cell, NaN where it is missing."""
+        values = self._plain_numbers(cells)
+        low, high = _RANGES[self._scale]
+        # Zero needs a second look: it may be rounded, or a negative number too small to hold.
+        odd = np.flatnonzero(~((values >= low) & (values <= high) & (values != 0))).tolist()
+        texts = [cells[index] for index in odd]
+        known = {}
+        for text, count in Counter(texts).items():
+            try:
+                known[text], remark = self._read(text)
+            except _BadCellError as error:
+                where = place(odd[texts.index(text)])
+                raise InputError(f"{where}: {shown(text)} {error}") from None
+            if remark:
+                self._counts[remark] += count
+                self._examples.setdefault(remark, (text, known[text]))
+        values[odd] = [known[text] for text in texts]
+        return self._to_p(values)
+
+    def report(self) -> None:
+        """Say how the cells were read, where that was not simply as typed."""
+        if self._scale == "z":
+            tails = "two-sided" if self._sides == 2 else "one-sided, from the upper tail"
+            notices.note(f"p-values from z statistics are {tails}")
+        for remark, note in _NOTES.items():
+            if remark in self._examples:
+                cell, value = self._examples[remark]
+                count = counted(self._counts[remark], "p-value is", "p-values are")
+                notices.note(note.format(count=count, cell=shown(cell), value=value))
+        if missing := self._counts["missing"]:
+            fate = (
+                "dropped from the family (--missing count keeps its size)"
+                if self._missing == "drop"
+                else "counted in the family's size, and never rejected"
+            )
+            notices.note(f"{counted(missing, 'missing p-value')} {fate}")
+
+    def _plain_numbers(self, cells: Sequence[str]) -> Floats:
+        """The fast way: each cell that is only a number, and NaN for the rest."""
+        joined = "\0".join(cells)
+        # float() would also take 0_1 and the digits of other scripts.
+        plain = joined.encode("ascii", "replace").decode().replace("_", "?")
+        if self._decimal == ",":
+            plain = plain.replace(".", "?")
+        if self._decimal != ".":
+            plain = plain.replace(",", ".")
+        numbers = map(float, cells if plain == joined else plain.split("\0"))
+        values: list[float] = []
+        while len(values) < len(cells):
+            try:
+                # What `extend` took before an error stays, and `numbers` resumes after it.
+                values.extend(numbers)
+            except ValueError:
+                values.append(math.nan)
+        return np.fromiter(values, np.float64, len(values))
+
+    def _read(self, cell: str) -> _Reading:
+        match = _match(cell)
+        if match is None:
+            return self._read_missing(cell)
+        if self._decimal and {".": ",", ",": "."}[self._decimal] in match["number"]:
+            raise _BadCellError(
+                f"does not use --decimal '{self._decimal}'; mend it or drop the flag"
+            )
+        value = float(match["number"].replace(",", "."))
+        return _p_value(match, value) if self._scale == "p" else self._statistic(match, value)
+
+    def _read_missing(self, cell: str) -> _Reading:
+        if not is_missing(cell):
+            raise _BadCellError("is not a number; write the value, or NA if it is missing")
+        if self._missing == "error":
+            raise _BadCellError("is a missing value; fill it in, or use --missing drop or count")
+        return _Reading(math.nan, "missing")
+
+    def _statistic(self, match: re.Match[str], value: float) -> _Reading:
+        low, high = _RANGES[self._scale]
+        if match["bound"] or match["percent"]:
+            raise _BadCellError(f"is not a plain number, which --scale {self._scale} needs")
+        if not low <= value <= high:
+            other = "log10" if value < 0 else "neglog10"
+            raise _BadCellError(
+                f"gives a p-value above 1 on --scale {self._scale}; mend it, or use --scale {other}"
+            )
+        return _Reading(value)
+
+    def _to_p(self, values: Floats) -> Floats:
+        if self._scale == "p":
+            return values
+        if self._scale != "z":
+            return 10.0 ** -np.abs(values)
+        z = np.abs(values) if self._sides == 2 else values
+        twice_tail = np.fromiter(map(math.erfc, (z / math.sqrt(2)).tolist()), np.float64, len(z))
+        return twice_tail if self._sides == 2 else twice_tail / 2
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    return _VALUE.fullmatch(bare(cell).replace("−", "-"))
+
+
+def _p_value(match: re.Match[str], value: float) -> _Reading:
+    digits = match["digits"] or "inf"
+    is_zero = not digits.strip("0.,")
+    if match["percent"]:
+        # Division could land just above a threshold that the typed digits are exactly on.
+        value = float(f"{value / 100:.15g}")
+    if (match["number"][0] == "-" and not is_zero) or value > 1 + _ROUNDING_ABOVE_ONE:
+        raise _BadCellError(
+            "is not between 0 and 1; mend it, or use --scale if these are not p-values"
+        )
+    if value > 1:
+        return _Reading(1.0, "above")
+    if match["bound"]:
+        if is_zero:
+            raise _BadCellError("is no bound on a p-value; write a positive one, such as <0.001")
+        return _Reading(value, "bound")
+    places = len(digits.replace(",", ".").partition(".")[2]) + (2 if match["percent"] else 0)
+    if is_zero and places > 1 and not match["exponent"]:
+        return _Reading(float(f"5e-{places + 1}"), "zero")
+    return _Reading(abs(value))

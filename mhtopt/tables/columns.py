@@ -1,0 +1,197 @@
+"""Which columns hold the p-values, and which name the families."""
+
+from collections.abc import Sequence
+
+from mhtopt import notices
+from mhtopt.errors import InputError, shown
+from mhtopt.tables import names
+from mhtopt.tables.cells import bare, is_missing, is_number
+from mhtopt.tables.names import Role
+from mhtopt.tables.options import TableOptions
+from mhtopt.tables.parts import Columns, labels
+from mhtopt.tables.sniff import Layout
+
+_ROLES = {"p": Role.P, "neglog10": Role.LOG, "log10": Role.LOG, "z": Role.Z}
+_SCALE_FOR = {Role.LOG: "--scale neglog10 or --scale log10", Role.Z: "--scale z"}
+
+
+def choose_columns(layout: Layout, options: TableOptions) -> Columns:
+    headings = layout.shape.headings
+    if options.column is not None:
+        p, wide = [_position(options.column, headings, "--column")], False
+    elif options.columns:
+        p, wide = _positions(options.columns, headings, "--columns"), True
+    else:
+        p = _found(layout, options)
+        wide = len(p) > 1
+    by = _positions(options.by, headings, "--by")
+    _check_use(headings, p, by, wide)
+    for index in p:
+        _check_name(headings, index, options)
+    _check_uncut(layout, p[0])
+    if layout.shape.header is None:
+        headings = [f"column{index + 1}" for index in range(len(headings))]
+        for number, index in enumerate(p, start=1):
+            if options.scale in (None, "p"):
+                headings[index] = f"p{number}" if wide else "p"
+    return Columns(headings, p, by, wide)
+
+
+def _position(wanted: str, headings: Sequence[str], flag: str) -> int:
+    found = _matches(wanted, headings)
+    if len(found) > 1:
+        raise InputError(
+            f"{flag} {shown(wanted)} fits columns {labels(headings, *found)}; "
+            f"give the position instead, such as {flag} {found[0] + 1}"
+        )
+    if not found:
+        raise InputError(
+            f"{flag} {shown(wanted)} is not in the table; give a name or a position among the "
+            f"columns {labels(headings, *range(len(headings)))}"
+        )
+    return found[0]
+
+
+def _matches(wanted: str, headings: Sequence[str]) -> list[int]:
+    """By exact name; else by position; else by name in any case and punctuation."""
+    wanted = wanted.strip()
+    if exact := [i for i, name in enumerate(headings) if wanted in (name, bare(name))]:
+        return exact
+    if wanted.isdecimal() and len(wanted) < 9:
+        return [int(wanted) - 1] if 1 <= int(wanted) <= len(headings) else []
+    key = names.loose(wanted)
+    return [i for i, name in enumerate(headings) if key and names.loose(name) == key]
+
+
+def _positions(given: Sequence[str], headings: Sequence[str], flag: str) -> list[int]:
+    """Commas divide names, unless the whole text is one."""
+    wanted = [name for text in given for name in ([text] if text in headings else text.split(","))]
+    found = [_position(name, headings, flag) for name in wanted]
+    if len(set(found)) < len(found):
+        raise InputError(f"{flag} {shown(','.join(given))} names a column twice; name each once")
+    return found
+
+
+def _found(layout: Layout, options: TableOptions) -> list[int]:
+    """The p-value columns by their names, or the one numeric column if it has no name."""
+    headings = layout.shape.headings
+    roles = [names.role(name) for name in headings]
+    wanted = _ROLES[options.scale or "p"]
+    named = [i for i, role in enumerate(roles) if role is wanted]
+    if wanted is Role.P and not named:
+        named = [i for i, role in enumerate(roles) if role is Role.MAYBE_P]
+    if _is_series([headings[i] for i in named]):
+        return named
+    # A column of words or stars is no rival to one of numbers.
+    named = [i for i in named if not _is_text(layout, i)] or named
+    if len(named) > 1:
+        raise InputError(
+            f"several columns could hold the p-values: {labels(headings, *named)}; "
+            "choose one with --column, or several with --columns if each row is a family"
+        )
+    if named and _stands_alone(headings[named[0]]):
+        return named
+    numeric = [i for i in range(len(headings)) if _is_numeric(layout, i)]
+    if len(numeric) == 1 and names.is_placeholder(headings[numeric[0]]):
+        return numeric
+    raise _not_found(layout, roles, numeric)
+
+
+def _is_series(headings: Sequence[str]) -> bool:
+    """Whether names are p1, p2, … in any order. Quantiles such as p25 and p50 are not."""
+    parts = [part for part in map(names.numbered, headings) if part]
+    if len(headings) < 2 or len(parts) < len(headings) or len({stem for stem, _ in parts}) > 1:
+        return False
+    numbers = sorted(number for _, number in parts)
+    return numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+def _stands_alone(heading: str) -> bool:
+    """Whether a lone candidate can be trusted: p53 is a protein, and p95 a quantile."""
+    part = names.numbered(heading)
+    return part is None or len(part[0]) > 1 or part[1] == 1
+
+
+def _sample(layout: Layout, index: int) -> list[str]:
+    return [row[index] for row in layout.shape.body if index < len(row)]
+
+
+def _is_text(layout: Layout, index: int) -> bool:
+    cells = _sample(layout, index)
+    return not any(map(is_number, cells)) and not all(map(is_missing, cells))
+
+
+def _is_numeric(layout: Layout, index: int) -> bool:
+    headings = layout.shape.headings
+    # R and pandas put their row numbers first, without a name.
+    if (
+        layout.shape.header
+        and index == 0
+        and len(headings) > 1
+        and headings[0] in ("", "Unnamed: 0")
+    ):
+        return False
+    return len(headings) == 1 or any(map(is_number, _sample(layout, index)))
+
+
+def _not_found(layout: Layout, roles: Sequence[Role | None], numeric: Sequence[int]) -> InputError:
+    headings = layout.shape.headings
+    for role, flags in _SCALE_FOR.items():
+        if role in roles:
+            label = labels(headings, roles.index(role))
+            return InputError(
+                f"no column is named as plain p-values; if column {label} holds them on another "
+                f"scale, give it as --column with {flags}"
+            )
+    if layout.shape.header is None:
+        found = f"numbers in columns {labels(headings, *numeric)}" if numeric else "no numbers"
+        return InputError(
+            f"the table has no header, and {found}; give a position with --column, "
+            "or several with --columns if each row is a family"
+        )
+    problem = "no column is named as p-values"
+    if Role.ADJUSTED in roles:
+        problem += f" ({labels(headings, roles.index(Role.ADJUSTED))} is adjusted already)"
+    return InputError(
+        f"{problem} among {labels(headings, *range(len(headings)))} on line "
+        f"{layout.shape.header.first}; choose one with --column, or use --skip, --delimiter or "
+        "--no-header if these are not the names"
+    )
+
+
+def _check_use(headings: Sequence[str], p: list[int], by: list[int], wide: bool) -> None:
+    if by and wide:
+        raise InputError(
+            f"columns {labels(headings, *p)} make each row a family, so --by has no use; "
+            "drop it, or choose one column with --column"
+        )
+    if p[0] in by:
+        raise InputError(
+            f"--by names column {labels(headings, p[0])}, which holds the p-values; "
+            "name the columns that label the families"
+        )
+
+
+def _check_name(headings: Sequence[str], index: int, options: TableOptions) -> None:
+    role = names.role(headings[index])
+    if role is Role.ADJUSTED:
+        notices.warn(
+            f"column {labels(headings, index)} looks adjusted already; "
+            "decisions need the unadjusted p-values"
+        )
+    if role in (Role.LOG, Role.Z) and options.scale is None:
+        raise InputError(
+            f"column {labels(headings, index)} is not named as plain p-values; "
+            f"use {_SCALE_FOR[role]}, or --scale p if they are"
+        )
+
+
+def _check_uncut(layout: Layout, index: int) -> None:
+    """Unquoted decimal commas, as in `a,0,01` under `name,p`, pass for R's row names."""
+    if layout.delimiter == "," and layout.shape.row_names and index:
+        pairs = [f"{row[index - 1]},{row[index]}" for row in layout.shape.body]
+        if all(map(is_number, pairs)):
+            raise InputError(
+                f"the rows are one cell wider than the header, and {shown(pairs[0])} looks like "
+                "one number; quote decimal commas, or separate the cells with semicolons"
+            )

@@ -1,0 +1,177 @@
+"""The first rows, split by one delimiter → where the header is and where the data starts."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mhtopt.tables import names
+from mhtopt.tables.cells import bare, is_number, is_value
+from mhtopt.tables.options import TableOptions
+from mhtopt.tables.records import Row
+
+
+class Line(NamedTuple):
+    """A row that is not empty, its first and last line, and whether it may be a comment."""
+
+    first: int
+    last: int
+    row: Row
+    hashed: bool
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A table's first rows, divided into titles, a header and data."""
+
+    above: Sequence[Line]
+    header: Line | None
+    body: Sequence[Row]
+
+    @property
+    def first_line(self) -> int:
+        """Where the data may start."""
+        if self.header:
+            return self.header.last + 1
+        return self.above[-1].last + 1 if self.above else 1
+
+    @property
+    def row_names(self) -> bool:
+        """Whether every row starts with a name that has no heading, as R writes them."""
+        if self.header is None:
+            return False
+        width = len(self.header.row) + 1
+        return all(len(row) == width for row in self.body) and any(
+            row[-1].strip() for row in self.body
+        )
+
+    @property
+    def headings(self) -> list[str]:
+        """One for each column, empty where it has none. Columns empty to the top are left out."""
+        if self.header is None:
+            usual = _usual_width(self.body)
+            return [""] * max((filled(row) for row in self.body if len(row) == usual), default=0)
+        cells = [cell.strip() for cell in self.header.row]
+        if self.row_names:
+            return ["", *cells]
+        return cells[: max(map(filled, [cells, *self.body]))]
+
+    @property
+    def fit(self) -> float:
+        """The share of rows that have the table's width, where a short row counts for half."""
+        width = len(self.headings)
+        fits = [1 if len(row) >= width else 0.5 for row in self.body if filled(row) <= width]
+        return sum(fits) / len(self.body) if self.body else 1.0
+
+
+def filled(row: Row) -> int:
+    """A row's width without its trailing empty cells."""
+    width = len(row)
+    while width and not row[width - 1].strip():
+        width -= 1
+    return width
+
+
+def find_shape(lines: Sequence[Line], options: TableOptions) -> tuple[Shape, bool]:
+    """The table's shape, and whether a column's name vouches for its header."""
+    if options.header is False:
+        return _shape(lines, 0, headed=False), False
+    plain = [i for i, line in enumerate(lines) if not line.hashed]
+    # After --skip the table starts at once, but for comments.
+    reach = plain[0] if plain and options.skip is not None else len(lines)
+    named = _named_header(lines, plain, reach, options)
+    if named is not None:
+        return _shape(lines, named, headed=True), True
+    start = next((i for i in plain if i > reach or any(map(is_value, lines[i].row))), None)
+    if start is None:
+        return _shape(lines, _widest(lines, plain), headed=bool(plain)), False
+    if start != plain[0]:
+        return _shape(lines, plain[plain.index(start) - 1], headed=True), False
+    if start and _is_hashed_header(lines[start - 1], lines[start].row):
+        return _shape(lines, start - 1, headed=True), False
+    if options.header or _is_pandas_header(lines[start].row):
+        return _shape(lines, start, headed=True), False
+    return _shape(lines, 0, headed=False), False
+
+
+def _shape(lines: Sequence[Line], start: int, headed: bool) -> Shape:
+    body = [line.row for line in lines[start + headed :] if not line.hashed]
+    return Shape(lines[:start], lines[start] if headed else None, body)
+
+
+def _named_header(
+    lines: Sequence[Line], plain: list[int], reach: int, options: TableOptions
+) -> int | None:
+    """The row that names a column of interest: a plain one, else the last leading comment."""
+    leading = range(plain[0] if plain else len(lines))
+    for index in [*(i for i in plain if i <= reach), *leading[-1:]]:
+        if _names_a_column(lines, index, options):
+            below = next((i for i in plain if index < i <= reach), None)
+            # A title such as "P values" can stand above the real header.
+            if (
+                below is None
+                or any(map(is_value, lines[below].row))
+                or filled(lines[below].row) < filled(lines[index].row)
+                or not _names_a_column(lines, below, options)
+            ):
+                return index
+    return None
+
+
+def _names_a_column(lines: Sequence[Line], index: int, options: TableOptions) -> bool:
+    row = lines[index].row
+    wanted = _wanted_names(options, len(row))
+    named = [
+        i
+        for i, cell in enumerate(row)
+        if bare(cell) in wanted or (not is_number(cell) and names.role(cell))
+    ]
+    if not named:
+        return False
+    shape = _shape(lines, index, headed=True)
+    if shape.fit <= 0.5 and not (len(row) > 1 and _names_only(row) and _short_rows(shape)):
+        return False
+    # A row of data may have "p" as its label, but then no numbers stand below it.
+    return _names_only(row) or any(
+        is_number(cell)
+        for below in shape.body
+        for i in named
+        for cell in below[i + shape.row_names :][:1]
+    )
+
+
+def _names_only(row: Row) -> bool:
+    return not any(map(is_value, row))
+
+
+def _short_rows(shape: Shape) -> bool:
+    """Whether data follows at once, in rows that leave off their last cells."""
+    return any(map(is_value, shape.body[0])) and filled(shape.body[0]) <= len(shape.headings)
+
+
+def _wanted_names(options: TableOptions, width: int) -> set[str]:
+    """The columns asked for, but for small numbers, which are positions."""
+    asked = [options.column or "", *",".join(options.columns).split(",")]
+    positions = set(map(str, range(width + 1))) if any(map(str.isdecimal, asked)) else set()
+    return {name.strip() for name in asked} - positions - {""}
+
+
+def _is_hashed_header(line: Line, below: Row) -> bool:
+    """Whether a comment has one name for each column, as in `#CHROM POS BETA`."""
+    if len(below) == 1:
+        return len(line.row) == 1 and line.row[0].lstrip("# ").isidentifier()
+    return filled(line.row) == len(below) and _names_only(line.row)
+
+
+def _is_pandas_header(row: Row) -> bool:
+    """Whether a row is the column numbers `,0` or `0,1,2`. Shorter ones could be p-values."""
+    numbers = row[1:] if row[0] == "" else row
+    return numbers == list(map(str, range(len(numbers)))) and len(row) > (2 if row[0] else 1)
+
+
+def _widest(lines: Sequence[Line], plain: list[int]) -> int:
+    return max(plain, key=lambda index: filled(lines[index].row), default=0)
+
+
+def _usual_width(rows: Sequence[Row]) -> int:
+    return Counter(map(len, rows)).most_common(1)[0][0] if rows else 0

@@ -1,0 +1,84 @@
+"""What a column's name says that it holds."""
+
+import re
+import unicodedata
+from enum import Enum, auto
+
+from mhtopt.tables.cells import bare
+
+_P_WORD = r"p|(?:raw|nom|unadj)p|p(?:val|vals|value|values|wert|valor|valeur|waarde|varde|值|値)"
+# R's Pr(>|t|), SAS's Pr > ChiSq and Probt, and Stata's Prob > F, once the punctuation is gone.
+_TAIL_AREA = r"pr(?:ob)?(?:t|z|f|chi|chi2|chisq|chisquare)|(?:asymp|exact)?sig[12](?:tailed|sided)"
+_MAYBE_P = r"prob|(?:asymp|asymptotic|exact)?(?:sig|significance|signifikanz).*"
+_ADJUSTED = (
+    r"p?adj(?:ust|usted|p|pval)?|corr(?:ected)?|q(?:val|values?)?|fdr|fwer?|bh|bonf(?:erroni)?"
+    r"|holm|hochberg|hommel|sidak|tukey|dunnett"
+)
+_LOG_WORD = r"(?:neg|minus|m|n)?(?:log|ln)(?:p|pval|pvalue)?|lp"
+_Z = r"z|z(?:score|scores|stat|statistic|value|val|ratio)"
+# With one of these, p is a proportion, a row of stars or a decision.
+_NOT_A_VALUE = frozenset(["hat", "signif", "stars", "reject", "reason", "threshold"])
+
+
+class Role(Enum):
+    P = auto()
+    MAYBE_P = auto()
+    """Such as `Sig.` and `Prob.`, which other tables use for other things."""
+    ADJUSTED = auto()
+    LOG = auto()
+    Z = auto()
+
+
+def role(name: str) -> Role | None:
+    words = _words(name)
+    letters = "".join(words)
+    stem = letters.rstrip("0123456789")
+    if _NOT_A_VALUE.intersection(words) or "%" in name:
+        return None
+    names_p = _any_is(_P_WORD, [*words, stem]) or _any_is(_TAIL_AREA, [letters])
+    if _is_adjusted(words):
+        return Role.ADJUSTED
+    # A log-rank test's p-value is no logarithm.
+    if _any_is(_LOG_WORD, words) and "rank" not in words:
+        return Role.LOG if names_p or _any_is(r".*(?:log|ln)p.*|lp", words) else None
+    if names_p:
+        return Role.P
+    if _any_is(_Z, [stem]):
+        return Role.Z
+    return Role.MAYBE_P if _any_is(_MAYBE_P, [letters]) else None
+
+
+def numbered(name: str) -> tuple[str, int] | None:
+    """The stem and the number of a name such as `p2` or `P value 2`."""
+    words = _words(name)
+    if len(words) > 1 and words[-1].isdecimal() and len(words[-1]) < 6:
+        return "".join(words[:-1]), int(words[-1])
+    return None
+
+
+def loose(name: str) -> str:
+    """A name without its case, spacing and punctuation."""
+    return "".join(_words(name))
+
+
+def is_placeholder(name: str) -> bool:
+    """Whether a name is none at all, or what pandas and R write in place of none."""
+    return re.fullmatch(r"|0|V\d+|Unnamed: \d+", bare(name)) is not None
+
+
+def _words(name: str) -> list[str]:
+    text = unicodedata.normalize("NFKD", bare(name)[:200])
+    text = "".join(char for char in text if not unicodedata.combining(char))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return re.findall(r"[^\W\d_]+|\d+", text.casefold())
+
+
+def _any_is(pattern: str, words: list[str]) -> bool:
+    return any(map(re.compile(pattern).fullmatch, words))
+
+
+def _is_adjusted(words: list[str]) -> bool:
+    return any(
+        re.fullmatch(_ADJUSTED, word) and before not in ("un", "non", "not")
+        for before, word in zip(["", *words], words, strict=False)
+    )

@@ -1,0 +1,26 @@
+"""What a user has said about a table. Whatever is None or empty is worked out from the table."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Scale = Literal["p", "neglog10", "log10", "z"]
+Missing = Literal["drop", "count", "error"]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """Each field is the flag of the same name."""
+
+    p: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    column: str | None = None
+    columns: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
+    scale: Scale | None = None
+    missing: Missing = "drop"
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip: int | None = None
+    comment: str | None = None

@@ -1,0 +1,139 @@
+"""The start of a text → its delimiter and its shape, by trying each delimiter in turn."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from mhtopt import notices
+from mhtopt.errors import InputError, shown
+from mhtopt.tables import limits
+from mhtopt.tables.cells import is_number, is_value
+from mhtopt.tables.header import Line, Shape, filled, find_shape
+from mhtopt.tables.options import TableOptions
+from mhtopt.tables.records import ONE_COLUMN, SPACES, Row, Splitter
+from mhtopt.tables.rows import LABEL_WITH_HASH
+from mhtopt.tables.source import Chunk, count_lines
+from mhtopt.tables.wording import counted
+
+# The rarer a mark is in labels and numbers, the sooner it wins a tie.
+_DELIMITERS = ("\t", ";", ",", "|", SPACES, ONE_COLUMN)
+_SAMPLE_ROWS = 100
+_SAMPLE_CELLS = 100_000
+_HEAD_CHARACTERS = 8_000_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One reading of a table's start. `named` says that a column's name vouches for it."""
+
+    delimiter: str
+    shape: Shape
+    named: bool
+
+
+def sniff(chunks: Iterator[Chunk], options: TableOptions) -> tuple[Layout, Iterator[Chunk]]:
+    """The table's layout, and its text from the first row of data on."""
+    if options.skip:
+        chunks = (chunk.from_line(options.skip + 1) for chunk in chunks)
+    head, declared = _without_sep_line(_head(chunks))
+    stated = options.delimiter or declared
+    layouts = [_layout(head, each, options) for each in ([stated] if stated else _DELIMITERS)]
+    layout = max(layouts, key=_merit)
+    _check(layout.shape, options)
+    _report(layout.shape)
+    return layout, chain([head.from_line(layout.shape.first_line)], chunks)
+
+
+def _head(chunks: Iterator[Chunk]) -> Chunk:
+    """Enough of the text to hold a sample of rows, after however many comments."""
+    taken, rows, size = [], 0, 0
+    for chunk in chunks:
+        if chunk.text:
+            taken.append(chunk)
+        rows += len(re.findall(r"[\r\n][^#\r\n]", chunk.text))
+        size += len(chunk.text)
+        if rows > 2 * _SAMPLE_ROWS or size > _HEAD_CHARACTERS:
+            break
+    return Chunk(taken[0].line if taken else 1, "".join(chunk.text for chunk in taken))
+
+
+def _without_sep_line(head: Chunk) -> tuple[Chunk, str | None]:
+    """Excel's first line `sep=;` names the delimiter."""
+    declared = re.match(r'"?sep=([^\w"\r\n])"?[,;\t ]*[\r\n]', head.text, re.IGNORECASE)
+    return (head.from_line(head.line + 1), declared[1]) if declared else (head, None)
+
+
+def _layout(head: Chunk, delimiter: str, options: TableOptions) -> Layout:
+    lines, rows, cells = [], 0, 0
+    for number, row in Splitter(delimiter, options.comment).sample(head):
+        if not filled(row):
+            continue
+        last = number + count_lines("\0".join(row))
+        start = row[0].lstrip()
+        hashed = options.comment is None and start[:1] == "#" and not LABEL_WITH_HASH(start)
+        if hashed and delimiter == SPACES and start == "#" and len(row) > 1:
+            row = [f"# {row[1]}", *row[2:]]
+        lines.append(Line(number, last, row[: limits.COLUMNS + 1], hashed))
+        rows, cells = rows + (not hashed), cells + (0 if hashed else len(row))
+        if rows >= _SAMPLE_ROWS or (cells >= _SAMPLE_CELLS and rows > 2):
+            break
+    return Layout(delimiter, *find_shape(lines, options))
+
+
+def _merit(layout: Layout) -> tuple[bool, bool, bool, bool, float]:
+    shape = layout.shape
+    numeric = 2 * sum(any(map(is_value, row)) for row in shape.body) >= max(len(shape.body), 1)
+    divides = numeric if layout.delimiter == ONE_COLUMN else len(shape.headings) > 1
+    if not shape.body and layout.delimiter in (SPACES, ONE_COLUMN):
+        divides = False
+    return divides, not _cuts_wrongly(layout), layout.named, numeric, shape.fit
+
+
+def _cuts_wrongly(layout: Layout) -> bool:
+    """Whether the delimiter fits the rows only by cutting up their numbers or labels."""
+    header, body = layout.shape.header, layout.shape.body
+    if header and len(header.row) > 1:
+        return False
+    if header and layout.shape.row_names and re.search("[,;\t]", header.row[0]):
+        return True
+    if layout.delimiter != ",":
+        return False
+    # Every comma may be a decimal mark, as in a lone column of 0,02 and 0,3.
+    decimal = re.compile(r"(?<![^\s<=\"-])\d*,\d+(?![\d.,])")
+    return not any("," in decimal.sub("", ",".join(row)) for row in body)
+
+
+def _check(shape: Shape, options: TableOptions) -> None:
+    if not shape.headings:
+        rest = " after --skip" if options.skip else ""
+        raise InputError(f"the input has no rows{rest}; give a table of p-values, or use --p")
+    if len(shape.headings) > limits.COLUMNS:
+        raise InputError(
+            f"the table is over the limit of {limits.COLUMNS:,} columns; "
+            "give one hypothesis a row, with --by for the families"
+        )
+    if shape.header is None and options.header is None and _may_be_numbering(shape.body):
+        raise InputError(
+            f"the first row, {shown(','.join(shape.body[0]))}, may be data or the header that "
+            "pandas writes for columns without names; use --header or --no-header"
+        )
+
+
+def _may_be_numbering(body: Sequence[Row]) -> bool:
+    return len(body) > 1 and body[0] in (["0"], ["0", "1"])
+
+
+def _report(shape: Shape) -> None:
+    titles = [line for line in shape.above if not line.hashed]
+    if titles:
+        lost = [
+            t for t in titles if filled(t.row) == len(shape.headings) and any(map(is_number, t.row))
+        ]
+        example = (lost or titles)[0]
+        (notices.warn if lost else notices.note)(
+            f"skipped {counted(len(titles), 'row')} above the header, such as line "
+            f"{example.first}, {shown(' '.join(example.row).strip())}; --skip says how many to skip"
+        )
+    if shape.row_names:
+        notices.note("the header is one name short, so the first column is taken as row names")
