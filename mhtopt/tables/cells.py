@@ -16,7 +16,7 @@ from mhtopt.tables.wording import counted
 
 # Single precision leaves up to 1.2e-7.
 _ROUNDING_ABOVE_ONE = 1e-6
-_MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none"])
+MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none"])
 _VALUE = re.compile(
     r"(?P<bound><=?|≤)?\s*"
     r"(?P<number>[-+]?(?:(?P<digits>[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?P<exponent>e[-+]?[0-9]++)?"
@@ -56,7 +56,7 @@ def bare(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
-    return bare(cell).lower() in _MISSING
+    return bare(cell).lower() in MISSING
 
 
 def is_number(cell: str) -> bool:

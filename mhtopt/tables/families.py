@@ -9,7 +9,7 @@ import numpy as np
 from mhtopt import notices
 from mhtopt.arrays import Bools, Ints
 from mhtopt.errors import shown
-from mhtopt.tables.cells import is_missing
+from mhtopt.tables.cells import MISSING
 from mhtopt.tables.writers import Cells
 
 
@@ -29,11 +29,15 @@ class FamilyLabels:
 
     def report(self) -> None:
         """Warn of labels that may not divide the rows as their author meant."""
-        if any(is_missing(part) for label in self._numbers for part in label.split("\0")):
+        if self._rows and not MISSING.isdisjoint("\0".join(self._numbers).lower().split("\0")):
             notices.warn(
                 "rows with an empty or missing --by cell are decided together, as if it were a "
                 "label; if they belong to other families, as under merged cells, fill them in"
             )
+        if len(set(map(str.casefold, self._numbers))) < len(self._numbers):
+            self._report_case()
+
+    def _report_case(self) -> None:
         spellings: dict[str, str] = {}
         for label in self._numbers:
             if (other := spellings.setdefault(label.casefold(), label)) != label:

@@ -1,5 +1,6 @@
 """The first rows, split by one delimiter → where the header is and where the data starts."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -70,6 +71,11 @@ def filled(row: Row) -> int:
     while width and not row[width - 1].strip():
         width -= 1
     return width
+
+
+def may_be_comment(cell: str) -> bool:
+    """Whether a row's first cell starts with #, and is neither `#3` nor `#N/A` nor `#DIV/0!`."""
+    return "#" in cell and bool(re.match(r" *#(?!\d|N/A *$|[A-Z/0]+[!?] *$)", cell))
 
 
 def find_shape(lines: Sequence[Line], options: TableOptions) -> tuple[Shape, bool]:

@@ -9,7 +9,10 @@ from mhtopt.tables.cells import bare
 _P_WORD = r"p|(?:raw|nom|unadj)p|p(?:val|vals|value|values|wert|valor|valeur|waarde|varde|值|値)"
 # R's Pr(>|t|), SAS's Pr > ChiSq and Probt, and Stata's Prob > F, once the punctuation is gone.
 _TAIL_AREA = r"pr(?:ob)?(?:t|z|f|chi|chi2|chisq|chisquare)|(?:asymp|exact)?sig[12](?:tailed|sided)"
-_MAYBE_P = r"prob|(?:asymp|asymptotic|exact)?(?:sig|significance|signifikanz).*"
+_MAYBE_P = (
+    r"prob|(?:asymp|asymptotic|exact)?"
+    r"(?:sig|significance|signifikanz)(?:level|[12](?:tailed|sided|seitig))?"
+)
 _ADJUSTED = (
     r"p?adj(?:ust|usted|p|pval)?|corr(?:ected)?|q(?:val|values?)?|fdr|fwer?|bh|bonf(?:erroni)?"
     r"|holm|hochberg|hommel|sidak|tukey|dunnett"

@@ -1,7 +1,5 @@
 """Text → rows of cells, for a known delimiter: everything to do with quoting."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -9,6 +7,8 @@ from typing import NamedTuple
 from mhtopt import notices
 from mhtopt.errors import InputError, shown
 from mhtopt.tables import limits
+from mhtopt.tables.grid import regular_block
+from mhtopt.tables.parts import Block
 from mhtopt.tables.source import LINE_END, Chunk, count_lines
 
 SPACES = " "
@@ -51,13 +51,17 @@ class Splitter:
         self._gap = re.compile(r"[ \t]*+" if spaced else "").match
         self._line = re.compile(rf"([^\r\n]*+)(?:{LINE_END})").match
 
-    def records(self, chunks: Iterable[Chunk]) -> Iterator[Records]:
-        """Every row, a chunk at a time."""
+    def records(self, chunks: Iterable[Chunk]) -> Iterator[Block | Records]:
+        """Every row, a chunk at a time: as columns where the chunk is regular, else as rows."""
         rest = Chunk(0, "")
         for chunk in chunks:
             if rest.text:
                 chunk = Chunk(rest.line, rest.text + chunk.text)
-            records, rest = self._by_csv_module(chunk) or self._by_cell(chunk)
+            commented = self._comment and self._comment in chunk.text
+            if not (commented or rest.text) and (block := regular_block(chunk, self._delimiter)):
+                yield block
+                continue
+            records, rest = self._by_cell(chunk)
             yield records
             if len(rest.text) > limits.LINE_CHARACTERS:
                 break
@@ -78,30 +82,6 @@ class Splitter:
             yield line, row
             line += count_lines(chunk.text[start:end])
             start = end
-
-    def _by_csv_module(self, chunk: Chunk) -> tuple[Records, Chunk] | None:
-        """The fast way, where the chunk has one row a line and only standard quoting."""
-        text, spaced = chunk.text, self._delimiter == SPACES
-        if self._comment and self._comment in text:
-            return None
-        if '"' in text:
-            odd = ("\t", '="', '\\"') if spaced else (' "', '="', '\\"')
-            if any(pair[0] in text and pair in text for pair in odd):
-                return None
-        elif spaced:
-            text = text.replace("\t", " ")
-        lines = io.StringIO(text, newline="").readlines()
-        if spaced:
-            lines = [line.strip(" \r\n") for line in lines]
-        try:
-            rows = list(
-                csv.reader(lines, delimiter=self._delimiter, skipinitialspace=spaced, strict=True)
-            )
-        except csv.Error:
-            return None
-        if len(rows) != len(lines):
-            return None
-        return Records(rows, range(chunk.line, chunk.line + len(rows))), Chunk(0, "")
 
     def _by_cell(self, chunk: Chunk) -> tuple[Records, Chunk]:
         """The rows that end within the chunk, and the text of one that does not."""

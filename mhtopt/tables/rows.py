@@ -2,17 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import compress
 
 from mhtopt import notices
 from mhtopt.errors import InputError, shown
 from mhtopt.tables.cells import is_value
-from mhtopt.tables.header import filled
+from mhtopt.tables.header import filled, may_be_comment
 from mhtopt.tables.parts import Block, Columns
 from mhtopt.tables.records import SPACES, Records, Row
 from mhtopt.tables.wording import counted
-
-LABEL_WITH_HASH = re.compile(r"#(?:\d|N/A$|[A-Z/0]+[!?]$)").match
-"""Matches `#3` and a spreadsheet's `#N/A` or `#DIV/0!`, which are never comments."""
 
 _NOTICES = {
     "comment": (notices.note, "skipped {rows} as comments, the first on line {line}"),
@@ -45,19 +43,30 @@ class RowFilter:
         self._guess_comments = guess_comments
         self._seen: dict[str, tuple[int, int]] = {}
 
-    def blocks(self, batches: Iterable[Records]) -> Iterator[Block]:
-        width = self._width
-        for rows, lines in batches:
-            # Empty cells, spaces and # all sort before $, so one test passes an ordinary row.
-            odd = [i for i, row in enumerate(rows) if len(row) != width or row[0] < "$"]
-            for index in odd:
-                rows[index] = self._mended(rows[index], lines[index])
-            if not all(rows[index] for index in odd):
-                lines = [line for line, row in zip(lines, rows, strict=True) if row]
-                rows = [row for row in rows if row]
-            if rows:
-                yield Block(list(zip(*rows, strict=True)), lines)
+    def blocks(self, pieces: Iterable[Block | Records]) -> Iterator[Block]:
+        for piece in pieces:
+            if isinstance(piece, Block) and self._needs_no_mending(piece):
+                yield Block(piece.cells[: self._width], piece.lines)
+                continue
+            rows = piece.rows if isinstance(piece, Records) else zip(*piece.cells, strict=True)
+            mended = list(map(self._mended, map(list, rows), piece.lines))
+            if lines := list(compress(piece.lines, mended)):
+                yield Block(list(zip(*filter(None, mended), strict=True)), lines)
         self._report()
+
+    def _needs_no_mending(self, block: Block) -> bool:
+        cells = block.cells
+        if len(cells) < self._width or any(map(any, cells[self._width :])):
+            return False
+        # Empty cells, spaces and # all sort before $, so one comparison passes an ordinary row.
+        return min(cells[0]) >= "$" or all(
+            not self._is_hashed(first) and any(column[row].strip() for column in cells)
+            for row, first in enumerate(cells[0])
+            if first < "$"
+        )
+
+    def _is_hashed(self, cell: str) -> bool:
+        return self._guess_comments and may_be_comment(cell)
 
     def _report(self) -> None:
         for kind, (count, line) in self._seen.items():
@@ -72,8 +81,7 @@ class RowFilter:
             if len(self._p) == self._width:
                 self._count("gap", line)
             return []
-        start = row[0].lstrip()
-        if self._guess_comments and start.startswith("#") and not LABEL_WITH_HASH(start):
+        if self._is_hashed(row[0]):
             if self._is_comment(row, used):
                 self._count("comment", line)
                 return []

@@ -9,10 +9,9 @@ from mhtopt import notices
 from mhtopt.errors import InputError, shown
 from mhtopt.tables import limits
 from mhtopt.tables.cells import is_number, is_value
-from mhtopt.tables.header import Line, Shape, filled, find_shape
+from mhtopt.tables.header import Line, Shape, filled, find_shape, may_be_comment
 from mhtopt.tables.options import TableOptions
 from mhtopt.tables.records import ONE_COLUMN, SPACES, Row, Splitter
-from mhtopt.tables.rows import LABEL_WITH_HASH
 from mhtopt.tables.source import Chunk, count_lines
 from mhtopt.tables.wording import counted
 
@@ -70,9 +69,8 @@ def _layout(head: Chunk, delimiter: str, options: TableOptions) -> Layout:
         if not filled(row):
             continue
         last = number + count_lines("\0".join(row))
-        start = row[0].lstrip()
-        hashed = options.comment is None and start[:1] == "#" and not LABEL_WITH_HASH(start)
-        if hashed and delimiter == SPACES and start == "#" and len(row) > 1:
+        hashed = options.comment is None and may_be_comment(row[0])
+        if hashed and delimiter == SPACES and row[0] == "#" and len(row) > 1:
             row = [f"# {row[1]}", *row[2:]]
         lines.append(Line(number, last, row[: limits.COLUMNS + 1], hashed))
         rows, cells = rows + (not hashed), cells + (0 if hashed else len(row))
