@@ -12,6 +12,7 @@ from mhtopt import notices
 from mhtopt.arrays import Floats
 from mhtopt.errors import InputError, shown
 from mhtopt.tables.options import TableOptions
+from mhtopt.tables.plain import plain_numbers
 from mhtopt.tables.wording import counted
 
 # Single precision leaves up to 1.2e-7.
@@ -82,7 +83,7 @@ class CellReader:
 
     def p_values(self, cells: Sequence[str], place: Place) -> Floats:
         """One p-value a cell, NaN where it is missing."""
-        values = self._plain_numbers(cells)
+        values = plain_numbers(cells, self._decimal)
         low, high = _RANGES[self._scale]
         # Zero needs a second look: it may be rounded, or a negative number too small to hold.
         odd = np.flatnonzero(~((values >= low) & (values <= high) & (values != 0))).tolist()
@@ -117,25 +118,6 @@ class CellReader:
                 else "counted in the family's size, and never rejected"
             )
             notices.note(f"{counted(missing, 'missing p-value')} {fate}")
-
-    def _plain_numbers(self, cells: Sequence[str]) -> Floats:
-        """The fast way: each cell that is only a number, and NaN for the rest."""
-        joined = "\0".join(cells)
-        # float() would also take 0_1 and the digits of other scripts.
-        plain = joined.encode("ascii", "replace").decode().replace("_", "?")
-        if self._decimal == ",":
-            plain = plain.replace(".", "?")
-        if self._decimal != ".":
-            plain = plain.replace(",", ".")
-        numbers = map(float, cells if plain == joined else plain.split("\0"))
-        values: list[float] = []
-        while len(values) < len(cells):
-            try:
-                # What `extend` took before an error stays, and `numbers` resumes after it.
-                values.extend(numbers)
-            except ValueError:
-                values.append(math.nan)
-        return np.fromiter(values, np.float64, len(values))
 
     def _read(self, cell: str) -> _Reading:
         match = _match(cell)

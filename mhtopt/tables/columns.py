@@ -89,10 +89,15 @@ def _found(layout: Layout, options: TableOptions) -> list[int]:
             f"several columns could hold the p-values: {labels(headings, *named)}; "
             "choose one with --column, or several with --columns if each row is a family"
         )
-    if named and _stands_alone(headings[named[0]]):
+    if named and names.is_unmistakable(headings[named[0]]):
         return named
     numeric = [i for i in range(len(headings)) if _is_numeric(layout, i)]
     if len(numeric) == 1 and names.is_placeholder(headings[numeric[0]]):
+        if layout.shape.header and not headings[numeric[0]] and options.header is None:
+            notices.warn(
+                f"line {layout.shape.header.first} is taken as a header with no name for the "
+                "p-values; if it is a row whose p-value is missing, use --no-header"
+            )
         return numeric
     raise _not_found(layout, roles, numeric)
 
@@ -104,12 +109,6 @@ def _is_series(headings: Sequence[str]) -> bool:
         return False
     numbers = sorted(number for _, number in parts)
     return numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-
-
-def _stands_alone(heading: str) -> bool:
-    """Whether a lone candidate can be trusted: p53 is a protein, and p95 a quantile."""
-    part = names.numbered(heading)
-    return part is None or len(part[0]) > 1 or part[1] == 1
 
 
 def _sample(layout: Layout, index: int) -> list[str]:

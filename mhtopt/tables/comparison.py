@@ -12,6 +12,7 @@ from mhtopt.tables.wording import counted
 from mhtopt.tables.writers import Cells, Field
 
 _MOST_ROWS = 40
+_MOST_P_COLUMNS = 4
 _MARKS = {"true": "x", "false": "·", "0": "·"}
 
 
@@ -52,9 +53,7 @@ class Comparison:
         from mhtopt.tables.terminal import render, render_grid
 
         rows, abridged = _rows_to_show(blocks)
-        shown = self._label_columns()
-        names = [self._columns.names[index] for index in shown]
-        labels = [[row[index] for row in rows] for index in shown]
+        names, labels = self._labels(rows)
         marks = [[_MARKS.get(c, c) for c in row[len(self._columns.names) : -1]] for row in rows]
         flagged = [row[-1] == "true" for row in rows]
         parts = []
@@ -74,11 +73,14 @@ class Comparison:
             self._families += len(positions)
             self._families_with_any += flat[:, positions].any(axis=2).sum(axis=1)
 
-    def _label_columns(self) -> list[int]:
-        """The columns that were read, and the first of the others, which usually names the row."""
-        read = {*self._columns.p, *self._columns.by}
-        others = (index for index in range(len(self._columns.names)) if index not in read)
-        return sorted([*read, *islice(others, 1)])
+    def _labels(self, rows: Sequence[Sequence[str]]) -> tuple[list[str], Cells]:
+        """The columns that were read, and the first two of the others, which usually name a row."""
+        names, p, by, _ = self._columns
+        others = (index for index in range(len(names)) if index not in p and index not in by)
+        shown = sorted([*p[:_MOST_P_COLUMNS], *by, *islice(others, 2)])
+        more = ["…"] if len(p) > _MOST_P_COLUMNS else []
+        cells = [[row[index] for row in rows] for index in shown]
+        return [*(names[i] for i in shown), *more], [*cells, *([mark] * len(rows) for mark in more)]
 
     def _dispute(self) -> str:
         hypotheses = counted(self._hypotheses, "hypothesis", "hypotheses")

@@ -19,6 +19,11 @@ _ADJUSTED = (
 )
 _LOG_WORD = r"(?:neg|minus|m|n)?(?:log|ln)(?:p|pval|pvalue)?|lp"
 _Z = r"z|z(?:score|scores|stat|statistic|value|val|ratio)"
+# What may follow a lone "p" in the name of a p-value, unlike in p53, p_success or "P (mg/kg)".
+_AFTER_P = (
+    r"val|vals|values?|wert|valor|valeur|waarde|varde|raw|nom|nominal|unc|uncorrected|un|unadj"
+    r"|unadjusted|exact|perm|one|two|1|2|for|trend|t|z|f|chi|chisq|wald|lrt|score|bolt|fisher"
+)
 # With one of these, p is a proportion, a row of stars or a decision.
 _NOT_A_VALUE = frozenset(["hat", "signif", "stars", "reject", "reason", "threshold"])
 
@@ -36,7 +41,8 @@ def role(name: str) -> Role | None:
     words = _words(name)
     letters = "".join(words)
     stem = letters.rstrip("0123456789")
-    if _NOT_A_VALUE.intersection(words) or "%" in name:
+    # "P (%)" is on another scale, and "p=0.02" is a cell of data.
+    if _NOT_A_VALUE.intersection(words) or re.search(r"%|[<=>:] ?\d?[.,]\d", name):
         return None
     names_p = _any_is(_P_WORD, [*words, stem]) or _any_is(_TAIL_AREA, [letters])
     if _is_adjusted(words):
@@ -49,6 +55,13 @@ def role(name: str) -> Role | None:
     if _any_is(_Z, [stem]):
         return Role.Z
     return Role.MAYBE_P if _any_is(_MAYBE_P, [letters]) else None
+
+
+def is_unmistakable(name: str) -> bool:
+    """Whether a name that has a role can be trusted without a word from the user."""
+    words = _words(name)
+    after = words[words.index("p") + 1 :][:1] if "p" in words else []
+    return not after or _any_is(_AFTER_P, after)
 
 
 def numbered(name: str) -> tuple[str, int] | None:
@@ -72,7 +85,8 @@ def is_placeholder(name: str) -> bool:
 def _words(name: str) -> list[str]:
     text = unicodedata.normalize("NFKD", bare(name)[:200])
     text = "".join(char for char in text if not unicodedata.combining(char))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    # rawP is two words, but pH and pKa are one.
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
     return re.findall(r"[^\W\d_]+|\d+", text.casefold())
 
 

@@ -12,9 +12,9 @@ def decision_cells(reject: Bools, missing: Bools) -> list[str]:
 
 
 def count_cells(counts: Ints) -> list[str]:
-    values = counts.tolist()
-    spelled = {value: str(value) for value in set(values)}
-    return list(map(spelled.__getitem__, values))
+    present = np.flatnonzero(np.bincount(counts - counts.min())) + counts.min()
+    spelled = np.array([str(count) for count in present], dtype=object)
+    return spelled[np.searchsorted(present, counts)].tolist()
 
 
 def exact_cells(values: Floats) -> list[str]:

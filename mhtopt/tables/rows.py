@@ -12,17 +12,23 @@ from mhtopt.tables.parts import Block, Columns
 from mhtopt.tables.records import SPACES, Records, Row
 from mhtopt.tables.wording import counted
 
+_TOTALS = ("total", "totals", "grand total", "sum")
 _NOTICES = {
-    "comment": (notices.note, "skipped {rows} as comments, the first on line {line}"),
+    "comment": (notices.note, "skipped {rows} starting with #, the first on line {line}"),
     "gap": (
         notices.note,
-        "skipped {rows} with nothing in them, the first on line {line}; "
+        "skipped {rows} with no cell filled, the first on line {line}; "
         "write NA for a p-value that is missing",
     ),
     "hash": (
         notices.warn,
         "read {rows} starting with # as data, the first on line {line}; "
         "--comment '#' skips them, and --comment '' says that they are data",
+    ),
+    "total": (
+        notices.warn,
+        "the last row, on line {line}, looks like a total but is read as data; "
+        "remove it if it is one",
     ),
     "short": (
         notices.warn,
@@ -44,6 +50,15 @@ class RowFilter:
         self._seen: dict[str, tuple[int, int]] = {}
 
     def blocks(self, pieces: Iterable[Block | Records]) -> Iterator[Block]:
+        """The rows of data. What was skipped or padded is reported after the last."""
+        block = None
+        for block in self._even_blocks(pieces):
+            yield block
+        if block and block.cells[0][-1].strip(" :").lower() in _TOTALS:
+            self._count("total", block.lines[-1])
+        self._report()
+
+    def _even_blocks(self, pieces: Iterable[Block | Records]) -> Iterator[Block]:
         for piece in pieces:
             if isinstance(piece, Block) and self._needs_no_mending(piece):
                 yield Block(piece.cells[: self._width], piece.lines)
@@ -52,7 +67,6 @@ class RowFilter:
             mended = list(map(self._mended, map(list, rows), piece.lines))
             if lines := list(compress(piece.lines, mended)):
                 yield Block(list(zip(*filter(None, mended), strict=True)), lines)
-        self._report()
 
     def _needs_no_mending(self, block: Block) -> bool:
         cells = block.cells

@@ -19,7 +19,6 @@ from mhtopt.tables.wording import counted
 _DELIMITERS = ("\t", ";", ",", "|", SPACES, ONE_COLUMN)
 _SAMPLE_ROWS = 100
 _SAMPLE_CELLS = 100_000
-_HEAD_CHARACTERS = 8_000_000
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,8 @@ def sniff(chunks: Iterator[Chunk], options: TableOptions) -> tuple[Layout, Itera
     head, declared = _without_sep_line(_head(chunks))
     stated = options.delimiter or declared
     layouts = [_layout(head, each, options) for each in ([stated] if stated else _DELIMITERS)]
+    if any(map(_rules_out_spaces, layouts)):
+        layouts = [layout for layout in layouts if layout.delimiter != SPACES]
     layout = max(layouts, key=_merit)
     _check(layout.shape, options)
     _report(layout.shape)
@@ -50,10 +51,16 @@ def _head(chunks: Iterator[Chunk]) -> Chunk:
     for chunk in chunks:
         if chunk.text:
             taken.append(chunk)
-        rows += len(re.findall(r"[\r\n][^#\r\n]", chunk.text))
+        rows += len(re.findall(r"(?:^|[\r\n])(?!#[ #])[^\r\n]", chunk.text))
         size += len(chunk.text)
-        if rows > 2 * _SAMPLE_ROWS or size > _HEAD_CHARACTERS:
+        if rows > 2 * _SAMPLE_ROWS or (rows and size > limits.HEAD_CHARACTERS):
             break
+        lines = chunk.line - taken[0].line if taken else 0
+        if lines > limits.HEAD_LINES or size > limits.HEAD_CHARACTERS:
+            raise InputError(
+                f"the input has little but comments and empty lines up to line {chunk.line:,}, "
+                "which is over the limit; use --skip to pass them"
+            )
     return Chunk(taken[0].line if taken else 1, "".join(chunk.text for chunk in taken))
 
 
@@ -79,10 +86,24 @@ def _layout(head: Chunk, delimiter: str, options: TableOptions) -> Layout:
     return Layout(delimiter, *find_shape(lines, options))
 
 
+def _rules_out_spaces(layout: Layout) -> bool:
+    """Whether another mark divides a known header, so that spaces belong to the labels.
+
+    Tabs leave it open if no cell has a space, since runs of tabs may only line the columns up.
+    """
+    shape = layout.shape
+    if layout.delimiter == SPACES or not (layout.named and shape.header and shape.header.row[1:]):
+        return False
+    cells = chain(shape.header.row, *shape.body)
+    return layout.delimiter != "\t" or any(" " in cell.strip() for cell in cells)
+
+
 def _merit(layout: Layout) -> tuple[bool, bool, bool, bool, float]:
+    """What makes one reading better than another, the weightiest first."""
     shape = layout.shape
     numeric = 2 * sum(any(map(is_value, row)) for row in shape.body) >= max(len(shape.body), 1)
-    divides = numeric if layout.delimiter == ONE_COLUMN else len(shape.headings) > 1
+    splits = layout.delimiter == ONE_COLUMN or any(len(row) > 1 for row in shape.body)
+    divides = len(shape.headings) > 1 or (numeric and splits)
     if not shape.body and layout.delimiter in (SPACES, ONE_COLUMN):
         divides = False
     return divides, not _cuts_wrongly(layout), layout.named, numeric, shape.fit

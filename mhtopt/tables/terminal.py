@@ -8,10 +8,11 @@ from itertools import chain, zip_longest
 from rich.cells import cell_len, chop_cells
 
 GAP = "  "
+_EASY_TEXT = 32
 _NARROWEST_TEXT = 24
 # Control codes, line separators and the marks that reorder text.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-_NUMBER = re.compile(r"[-+<≤]? ?[.,]?\d[-+\d.,eE%* ]*|NA|NaN|\.|")
+_NUMBER = re.compile(r"[-+<≤]? ?[.,]?\d[-+\d.,eE%* ]*|NA|#N/A|NaN|\.|")
 _WORD = re.compile(r"[^ _-]*[ _-]?")
 
 
@@ -33,7 +34,7 @@ def render(
 ) -> str:
     """A table of `cells`, one sequence a column, in lines of at most `width`.
 
-    Nothing is cut off: headings wrap first, then long text, and a table that is still too wide
+    Nothing is cut off: long text and headings wrap, and a table that is still too wide
     continues below, with its first column repeated.
     """
     columns = [_measured(name, column) for name, column in zip(names, cells, strict=True)]
@@ -61,7 +62,7 @@ def render_grid(
     needed = max(step * len(headings) + 1, *(len(bars + text) for bars, text in stairs))
     room = max(width - needed - len(GAP), _NARROWEST_TEXT)
     measured = [_measured(name, column) for name, column in zip(names, labels, strict=True)]
-    columns = _fitted(next(_panels(measured, room)), room)
+    columns = _fitted(measured, room)
     indent = sum(column.width + len(GAP) for column in columns)
 
     right = [bars + _bold(text, styled) for bars, text in stairs]
@@ -108,15 +109,18 @@ def _panels(columns: list[_Column], width: int) -> Iterator[list[_Column]]:
 def _fitted(columns: list[_Column], width: int) -> list[_Column]:
     widths = [min(column.width, width) for column in columns]
     room = width - len(GAP) * (len(columns) - 1)
-    tight = [_tight(column) for column in columns]
-    for floors in (tight, [2] * len(columns)):
-        while sum(widths) > room:
-            loose = [i for i, floor in enumerate(floors) if widths[i] > floor]
-            if not loose:
-                break
-            widest = max(loose, key=widths.__getitem__)
-            widths[widest] = tight[widest] if floors is tight else widths[widest] - 1
+    _squeeze(widths, room, _EASY_TEXT)
+    for index in sorted(range(len(columns)), key=widths.__getitem__, reverse=True):
+        if sum(widths) > room:
+            widths[index] = min(widths[index], _tight(columns[index]))
+    _squeeze(widths, room, 2)
     return [replace(column, width=w) for column, w in zip(columns, widths, strict=True)]
+
+
+def _squeeze(widths: list[int], room: int, floor: int) -> None:
+    """Narrow the widest columns until all fit, or none is above `floor`."""
+    while sum(widths) > room and max(widths) > floor:
+        widths[widths.index(max(widths))] -= 1
 
 
 def _lines(columns: list[_Column], styled: bool) -> Iterator[str]:

@@ -1,0 +1,61 @@
+"""The fast way to read numbers: the cells that hold one and nothing else."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from mhtopt.arrays import Floats, Ints
+
+# Up to here digits and powers of ten are exact, so their quotient is the float that float() gives.
+_EXACT_PLACES = 15
+
+
+def plain_numbers(cells: Sequence[str], decimal: str | None) -> Floats:
+    """What float() makes of each cell, or NaN. A `decimal` of None allows either mark."""
+    # float() would also take 0_1 and the digits of other scripts.
+    text = "\0".join(cells).encode("ascii", "replace").replace(b"_", b"?")
+    if decimal == ",":
+        text = text.replace(b".", b"?")
+    if decimal != ".":
+        text = text.replace(b",", b".")
+    data = np.frombuffer(text + bytes(_EXACT_PLACES + 3), np.uint8)
+    ends = np.flatnonzero(data[: len(text) + 1] == 0)
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    values = _short_fractions(data, starts, ends)
+    rest = np.flatnonzero(np.isnan(values))
+    if 2 * len(rest) > len(cells):
+        return _floats(text.split(b"\0"), len(cells))
+    spans = map(slice, starts[rest].tolist(), ends[rest].tolist())
+    values[rest] = _floats(map(text.__getitem__, spans), len(rest))
+    return values
+
+
+def _short_fractions(data: NDArray[np.uint8], starts: Ints, ends: Ints) -> Floats:
+    """All the cells of the form 0.ddd at once, and NaN for the others."""
+    places = ends - starts - 2
+    fits = (data[starts] == ord("0")) & (data[starts + 1] == ord(".")) & (places <= _EXACT_PLACES)
+    most = int(places.max(where=fits, initial=0))
+    # (places, cells). Whatever is no digit wraps around to more than 9.
+    digits = np.ascontiguousarray(sliding_window_view(data, most)[starts + 2].T) - ord("0")
+    digits *= np.arange(most)[:, None] < places
+    fits &= digits.max(axis=0, initial=0) <= 9
+    whole = np.zeros(len(starts))
+    for place in digits:
+        whole *= 10
+        whole += place
+    return np.where(fits, whole / 10**most, np.nan)
+
+
+def _floats(words: Iterable[bytes], count: int) -> Floats:
+    numbers = map(float, words)
+    values: list[float] = []
+    while len(values) < count:
+        try:
+            # What `extend` took before an error stays, and `numbers` resumes after it.
+            values.extend(numbers)
+        except ValueError:
+            values.append(math.nan)
+    return np.fromiter(values, np.float64, count)

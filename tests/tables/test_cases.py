@@ -1,0 +1,23 @@
+"""Files as statistical packages and spreadsheets save them."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+INPUTS = Path(__file__).parent / "inputs"
+CASES = json.loads((INPUTS / "cases.json").read_text())
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_saved_file(run, case):
+    path = INPUTS / case["file"]
+    result = run("decide", path, *case["args"], "--format", "json")
+    piped = run("decide", *case["args"], "--format", "json", stdin=path.read_bytes())
+    assert (piped.stdout, piped.stderr) == (result.stdout, result.stderr)
+    if "error_names" in case:
+        assert (result.exit_code, result.stdout) == (2, "")
+        assert all(name in result.stderr for name in case["error_names"])
+    else:
+        field = "reject" if "reject" in case else "n_rejected"
+        assert [row[field] for row in json.loads(result.stdout)] == case[field]

@@ -1,0 +1,88 @@
+"""Random tables in random dialects, and random bytes."""
+
+import csv
+import gzip
+import io
+from unittest.mock import patch
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mhtopt.tables.grid import regular_block
+from mhtopt.tables.records import Splitter
+from mhtopt.tables.source import Chunk
+
+LABELS = st.text('ab é,;|"\t\r\n=0.5', max_size=6).map("x{}".format)
+P_VALUES = st.floats(0, 1, allow_subnormal=False) | st.integers(1, 9999).map(lambda n: n / 1e4)
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+
+
+@st.composite
+def saved_tables(draw):
+    """Labels and p-values, and the bytes of a file that holds them."""
+    rows = draw(st.lists(st.tuples(LABELS, P_VALUES), min_size=1, max_size=8))
+    delimiter = draw(st.sampled_from(",;\t "))
+    ending = draw(st.sampled_from(["\n", "\r\n", "\r"]))
+    decimal = draw(st.sampled_from(".,"))
+    quote_all, p_first, spaced_out = draw(st.tuples(*[st.booleans()] * 3))
+
+    def line(*cells):
+        quoted = [
+            '"' + cell.replace('"', '""') + '"'
+            if quote_all or set(cell) & set(delimiter + '"\r\n\t')
+            else cell
+            for cell in (cells[::-1] if p_first else cells)
+        ]
+        return delimiter.join(quoted) + ending * (1 + spaced_out)
+
+    above = draw(st.sampled_from(["", "Table 1. Results, draft\n", "# made today\n", "\n"]))
+    header = line("label", draw(st.sampled_from(["p", "P value", "Pr(>|t|)", "p.value"])))
+    body = "".join(line(label, repr(p).replace(".", decimal)) for label, p in rows)
+    data = (above.replace("\n", ending) + header + body).encode(draw(st.sampled_from(ENCODINGS)))
+    return rows, p_first, gzip.compress(data, mtime=0) if draw(st.booleans()) else data
+
+
+@settings(max_examples=300)
+@given(saved_tables(), st.sampled_from([16, 1 << 17]))
+def test_any_dialect_reads_back_the_same(holm, table, chunk_bytes):
+    rows, p_first, data = table
+    with patch("mhtopt.tables.source.CHUNK_BYTES", chunk_bytes):
+        result = holm(data)
+    clean = holm(None, "--p", *(repr(p) for _, p in rows))
+    assert result.column("label") == [label for label, _ in rows]
+    typed = [row[0 if p_first else 1] for row in result.rows[1:]]
+    assert [float(cell.replace(",", ".")) for cell in typed] == [p for _, p in rows]
+    assert result.column("p_adjusted") == clean.column("p_adjusted")
+
+
+PIECES = st.sampled_from(
+    [b"p", b"p1", b"p2", b"0.5", b"0", b"1", b"NA", b"sep=", b"\xff\xfe", b"\x1f\x8b", b"\n", b"\n"]
+    + [bytes([byte]) for byte in b',;\t "#=<\\\r\xe9']
+)
+FLAGS = st.sampled_from(
+    [
+        *([], [], ["--by", "1"], ["--column", "2"], ["--columns", "1,2"], ["--header"]),
+        *(["--no-header"], ["--skip", "1"], ["--format", "json"], ["--format", "table"]),
+        *(["--delimiter", "space"], ["--scale", "z"], ["--comment", "#"]),
+    ]
+)
+
+
+@settings(max_examples=500)
+@given(st.binary(max_size=60) | st.lists(PIECES, max_size=25).map(b"".join), FLAGS)
+def test_any_bytes_give_a_result_or_a_refusal(holm, data, flags):
+    result = holm(data, *flags)
+    assert (result.exit_code, bool(result.stdout)) in ((0, True), (2, False))
+
+
+@settings(max_examples=200)
+@given(
+    st.lists(st.lists(st.text('a ,"', max_size=3), min_size=2, max_size=2), min_size=1, max_size=3),
+    st.sampled_from([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]),
+)
+def test_both_ways_of_splitting_invert_the_csv_module(rows, quoting):
+    text = io.StringIO(newline="")
+    csv.writer(text, quoting=quoting).writerows(rows)
+    chunk = Chunk(1, text.getvalue())
+    assert [row for _, row in Splitter(",").sample(chunk)] == rows
+    assert list(map(list, zip(*regular_block(chunk, ",").cells, strict=True))) == rows
