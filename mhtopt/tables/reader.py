@@ -1,9 +1,10 @@
 """The one way in: a file, stdin or typed values → batches of families, ready to be decided."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -115,14 +116,19 @@ class Table:
             yield self._batch(np.concatenate(p), numbers, cells)
 
     def _p_values(self, block: Block) -> Floats:
-        return np.column_stack(
-            [self._cells.p_values(block.cells[i], self._place(block, i)) for i in self.columns.p]
-        )
+        """Shaped (rows, p-value columns). All are read at once, since a block may have few rows."""
+        cells: list[str] = []
+        for index in self.columns.p:
+            cells += block.cells[index]
+        p = self._cells.p_values(cells, partial(self._place, block))
+        return np.ascontiguousarray(p.reshape(-1, len(block.lines)).T)
 
-    def _place(self, block: Block, column: int) -> Callable[[int], str]:
+    def _place(self, block: Block, position: int) -> str:
+        column, row = divmod(position, len(block.lines))
         if self.typed:
-            return lambda row: f"--p, value {row + 1}"
-        return lambda row: f"line {block.lines[row]}, column {labels(self.columns.names, column)}"
+            return f"--p, value {row + 1}"
+        label = labels(self.columns.names, self.columns.p[column])
+        return f"line {block.lines[row]}, column {label}"
 
     def _batch(self, p: Floats, family_of_row: Ints, cells: Iterable[Cells]) -> Batch:
         family = np.repeat(family_of_row, p.shape[1])

@@ -16,6 +16,7 @@ from mhtopt.tables import limits
 CHUNK_BYTES = 1 << 17
 LINE_END = r"\r\n|\r|\n"
 
+_TELLING_BYTES = 400
 _GZIP = b"\x1f\x8b"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -56,7 +57,10 @@ def opened(path: str | None) -> Iterator[BinaryIO]:
 def read_chunks(file: BinaryIO, encoding: str | None) -> Iterator[Chunk]:
     """The text of `file`. Every chunk ends with a line ending."""
     blocks = _unpacked(file)
-    head = next(blocks, b"")
+    head = b""
+    # A gzip member can be too short to show the encoding.
+    while len(head) < _TELLING_BYTES and (more := next(blocks, b"")):
+        head += more
     if head.startswith(_WORKBOOKS):
         raise InputError(
             "the input is a workbook or a zip archive, not text; save the sheet as CSV"

@@ -45,7 +45,7 @@ SAME_TABLE = {
     "UTF-16 without a mark": PLAIN.encode("utf-16-be"),
     "UTF-32": PLAIN.encode("utf-32"),
     "gzip": gzip.compress(PLAIN.encode("utf-16"), mtime=0),
-    "bgzip": b"".join(gzip.compress(p.encode(), mtime=0) for p in (PLAIN[:12], PLAIN[12:], "")),
+    "many gzip members": b"".join(gzip.compress(bytes([b])) for b in PLAIN.encode("utf-16")),
 }
 
 

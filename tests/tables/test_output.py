@@ -108,7 +108,7 @@ def test_a_late_error_exits_2_and_leaves_the_file_alone(holm, tmp_path):
     table = "p1,p2\n" + "0.01,0.5\n" * 80_000 + "0.01,oops\n"
     streamed = holm(table)
     assert (streamed.exit_code, bool(streamed.stdout)) == (2, True)
-    assert "line 80002" in streamed.stderr
+    assert "line 80002, column 'p2'" in streamed.stderr
     path = tmp_path / "out.csv"
     path.write_text("precious")
     assert holm(table, "-o", path).exit_code == 2
