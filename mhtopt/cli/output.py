@@ -71,6 +71,8 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(format_: str | None, output_path: str | None, no_escape: bool, **rest: Any) -> None:
         path = None if output_path == "-" else output_path
+        if path is None and sys.stdout is None:
+            raise InputError("stdout is closed; name a file for the output with -o")
         if path is not None and (not path or path.lower().endswith(_WORKBOOKS)):
             raise InputError(f"cannot write to {path!r}; give -o a .csv, .tsv or .json file")
         command(output=Output(format_ or _usual_format(path), path, not no_escape), **rest)

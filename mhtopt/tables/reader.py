@@ -82,12 +82,13 @@ class Table:
             p = self._p_values(block)
             yield self._batch(p, np.arange(len(p)), [block.cells])
 
-    def report(self) -> None:
-        """Say what was found in the rows read so far."""
+    def report(self, whole: bool = True) -> None:
+        """Say what was found in the rows read, which may not be the whole table."""
         if not self.typed:
             noun = "columns" if len(self.columns.p) > 1 else "column"
             used = labels(self.columns.names, *self.columns.p)
-            notices.note(f"p-values from {noun} {used}: {self._families_found()}")
+            extent = "" if whole else ", in the rows read so far"
+            notices.note(f"p-values from {noun} {used}: {self._families_found()}{extent}")
         self._cells.report()
         if set(self._sizes) == {1}:
             remedy = (
@@ -160,7 +161,7 @@ def open_table(path: str | None, options: TableOptions, sides: int) -> Iterator[
         try:
             yield table
         except BrokenPipeError:
-            table.report()
+            table.report(whole=not columns.wide)
             raise
         table.report()
 

@@ -138,6 +138,7 @@ def test_a_closed_pipe_is_quiet_and_still_names_the_method(tmp_path):
         notes = child.stderr.read().decode()
     assert child.returncode == 0
     assert "holm" in notes
+    assert "read so far" in notes
     assert "pipe" not in notes.lower()
 
 
