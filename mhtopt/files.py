@@ -42,7 +42,9 @@ def read_small_text(path: StrPath, what: str, limit: int) -> str:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
-        raise InputError(f"cannot read the {what} {path}: {error.strerror}; check the path") from None
+        raise InputError(
+            f"cannot read the {what} {path}: {error.strerror}; check the path"
+        ) from None
     if len(data) > limit:
         raise InputError(f"{path} is over {limit:,} bytes, the limit for a {what}; check the path")
     return data.decode(unicode_encoding(data) or "utf-8", errors="replace")

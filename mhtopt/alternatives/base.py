@@ -50,8 +50,8 @@ class SmoothAlternative(Alternative):
         """The p at which log g falls to this level; 0 or 1 if g is always below or above it."""
 
 
-def root(rising: Callable[[float], float], low: float, high: float) -> float:
-    """Where an increasing function passes zero, by bisection to the last bit."""
-    while low < (middle := (low + high) / 2) < high:
+def root(rising: Callable[[float], float], low: float, high: float, width: float = 0) -> float:
+    """Where an increasing function passes zero, by bisection to `width` or to the last bit."""
+    while high - low > width and low < (middle := (low + high) / 2) < high:
         low, high = (middle, high) if rising(middle) < 0 else (low, middle)
     return high

@@ -16,7 +16,9 @@ from mhtopt.alternatives.base import SmoothAlternative
 from mhtopt.alternatives.normal import SIDES
 from mhtopt.arrays import Floats
 
-_Z = np.linspace(-37.5, 37.5, 3001)
+# ±37.5 spans every p-value that a float can hold.
+_COARSE = np.linspace(-37.5, 37.5, 3001)
+_Z = np.linspace(-37.5, 37.5, 30_001)
 
 
 class NoncentralT(SmoothAlternative):
@@ -28,14 +30,13 @@ class NoncentralT(SmoothAlternative):
         self.theta = theta
         self.df = df
         self.sides = sides
-        log_g = _log_ratio(_cosine(_Z, df), theta, df)
+        log_g = CubicSpline(_COARSE, _log_ratio(_cosine(_COARSE, df), theta, df))(_Z)
         if sides == 2:
             log_g = np.logaddexp(log_g, log_g[::-1]) - np.log(2)
         self._log_g = CubicSpline(_Z, log_g)
-        # The density of −z, on a finer grid, integrates to G from the side where G is small.
-        fine = np.linspace(_Z[0], _Z[-1], 5 * len(_Z) - 4)
-        density = np.exp(self._log_g(-fine) - fine**2 / 2) * sides / np.sqrt(2 * np.pi)
-        self._mass = CubicSpline(fine, density).antiderivative()
+        # The density of −z integrates to G from the side where G is small.
+        density = np.exp(log_g[::-1] - _Z**2 / 2) * sides / np.sqrt(2 * np.pi)
+        self._mass = CubicSpline(_Z, density).antiderivative()
         self._z = np.linspace(_Z[0] if sides == 1 else 0, _Z[-1], 2**18)
         self._levels = np.maximum.accumulate(self._log_g(self._z))
 

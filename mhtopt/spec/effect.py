@@ -78,7 +78,9 @@ def _check_keys(section: Section, family: str) -> None:
     sizes = [key for key in takes if key in ("theta", "power")]
     for keys in (sizes, *([key] for key in takes if key in ("df", "points"))):
         if keys and not any(key in section for key in keys):
-            raise wrong(section.place, f"the {family} alternative needs {' or '.join(keys)}; add it")
+            raise wrong(
+                section.place, f"the {family} alternative needs {' or '.join(keys)}; add it"
+            )
 
 
 def _theta(field: Field, family: str) -> float:
