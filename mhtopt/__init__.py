@@ -1,1 +1,42 @@
+"""The most powerful valid decisions for a family of p-values.
+
+`__all__` is the whole public interface; the modules beneath are private. Names load on first use,
+so that the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Certificate",
+    "InputError",
+    "MhtoptError",
+    "MhtoptWarning",
+    "Policy",
+    "SolveError",
+    "Spec",
+    "adjust",
+    "decide",
+    "solve",
+]
+
+_HOMES = ("errors", "spec", "policy", "api")
+
+if TYPE_CHECKING:
+    from mhtopt.api import adjust, decide, solve
+    from mhtopt.errors import InputError, MhtoptError, MhtoptWarning, SolveError
+    from mhtopt.policy import Certificate, Policy
+    from mhtopt.spec import Spec
+else:
+
+    def __getattr__(name: str) -> Any:
+        for home in _HOMES if name in __all__ else ():
+            if found := getattr(import_module(f"mhtopt.{home}"), name, None):
+                globals()[name] = found
+                return found
+        raise AttributeError(f"module 'mhtopt' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -124,5 +124,5 @@ def recall() -> tuple[Spec, str] | None:
         pass
     # Falling back on the default would quietly change the analysis.
     raise InputError(
-        "the record of the spec last solved here is damaged; run `mhtopt solve` again or pass --spec"
+        "the record of the spec last solved here is damaged; solve it again or pass --spec"
     )

@@ -32,7 +32,8 @@ class _Group(click.Group):
         try:
             with notices.listening(console):
                 result = super().invoke(ctx)
-                sys.stdout.flush()
+                if sys.stdout:
+                    sys.stdout.flush()
                 return result
         except BrokenPipeError:
             # The reader has what it wanted. Python would complain as it flushes stdout on exit.

@@ -18,7 +18,7 @@ from mhtopt.tables.writers import Cells, Field, Kind
 
 Value = str | int | float | bool | None
 
-_FORMATS = ("table", "csv", "tsv", "json")
+FORMATS = ("table", "csv", "tsv", "json")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 # So much output waits for the rest, so that a small table with an error prints nothing.
 _HELD_BACK = 1 << 20
@@ -55,7 +55,7 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     @click.option(
         "--format",
         "format_",
-        type=click.Choice(_FORMATS, case_sensitive=False),
+        type=click.Choice(FORMATS, case_sensitive=False),
         help="Default: by the extension of -o, else a table on a terminal and CSV in a pipe.",
     )
     @click.option(
@@ -75,7 +75,7 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
             raise InputError("stdout is closed; name a file for the output with -o")
         if path is not None and (not path or path.lower().endswith(_WORKBOOKS)):
             raise InputError(f"cannot write to {path!r}; give -o a .csv, .tsv or .json file")
-        command(output=Output(format_ or _usual_format(path), path, not no_escape), **rest)
+        command(output=Output(format_ or usual_format(path), path, not no_escape), **rest)
 
     return wrapper
 
@@ -130,7 +130,7 @@ def print_text(pieces: Iterable[str], output: Output) -> None:
             file.writelines(data)
 
 
-def _usual_format(path: str | None) -> str:
+def usual_format(path: str | None) -> str:
     if path is None:
         return "table" if sys.stdout.isatty() else "csv"
     extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]

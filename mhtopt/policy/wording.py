@@ -1,7 +1,10 @@
 """A policy in plain words: what it promises, what to beware of, and why it decided as it did."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from mhtopt.alternatives.normal import SIDES
 from mhtopt.arrays import Floats
 from mhtopt.policy.policy import Policy, solution_of
 from mhtopt.policy.solution import rule_of
@@ -22,15 +25,21 @@ def worst_case(policy: Policy) -> float:
     return certificate.worst_case_fwer if fdr is None else fdr
 
 
+def headline(spec: Spec, sizes: Sequence[int], source: str, worst: float | None) -> str:
+    """The one line that names a policy, its origin, its guarantee and its assumptions."""
+    listed = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 3 else ", ".join(map(str, sizes))
+    size = f" for K = {listed}" if sizes else ""
+    return f"{name_of(spec)} policy{size} from {source}: {promise(spec, worst)}"
+
+
 def promise(spec: Spec, worst: float | None) -> str:
     """What is guaranteed and what is assumed."""
     rate, alternative = spec.error.upper(), alternative_of(spec)
     if spec.guarantee == "robust":
         tests = "independent tests"
         if spec.correlation:
-            tests = (
-                f"z tests that are independent or equally correlated, up to {spec.correlation:g}"
-            )
+            sides = f"{SIDES[alternative.sides]} " if alternative.sides else ""
+            tests = f"{sides}z tests, independent or equally correlated up to {spec.correlation:g}"
         return (
             f"FWER <= {spec.alpha:g} whatever the effects, so worst-case FWER {spec.alpha:g}; "
             f"assumes {tests}; tuned for the alternative ({alternative})"
@@ -41,7 +50,7 @@ def promise(spec: Spec, worst: float | None) -> str:
     )
 
 
-def safer(spec: Spec) -> str:
+def _safer(spec: Spec) -> str:
     """The remedy for a model policy's reliance on its alternative."""
     instead = "--method bh or `guarantee: robust`" if spec.error == "fdr" else "`guarantee: robust`"
     return f"for a guarantee that holds whatever the effects, use {instead}"
@@ -52,7 +61,18 @@ def worst_case_warning(spec: Spec, worst: float) -> str | None:
         return None
     return (
         f"if the real effects are larger than the spec says, the {spec.error.upper()} can reach "
-        f"{worst:.2g}, not {spec.alpha:g}; {safer(spec)}"
+        f"{worst:.2g}, not {spec.alpha:g}; {_safer(spec)}"
+    )
+
+
+def above_alpha_warning(spec: Spec, count: int, largest: float) -> str:
+    which = (
+        f"p = {largest:.6g} was" if count == 1 else f"{count:,} p-values, up to {largest:.6g}, were"
+    )
+    return (
+        f"{which} rejected although above alpha = {spec.alpha:g}. No test on its own would do "
+        "that: it rests on the other p-values, and on the real effects being what the spec says; "
+        + _safer(spec)
     )
 
 

@@ -89,7 +89,7 @@ class LocalTests:
 
 
 class RobustRule(NamedTuple):
-    """The closed test with thresholds log t_1, log t_2, ...; it serves any family up to that size."""
+    """The closed test with thresholds log t_1, log t_2, ..., for any family up to that size."""
 
     tests: LocalTests
     log_thresholds: Floats

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mhtopt import notices
-from mhtopt.arrays import Floats
+from mhtopt.arrays import Bools, Floats
 from mhtopt.solver.dual import Dual, along, residual, trace_line
 
 _MOST_STEPS = 40
@@ -42,7 +42,7 @@ def newton(dual: Dual, target: Floats, start: Floats) -> Floats:
 
 
 def _find_scales(
-    dual: Dual, target: Floats, mu: Floats, rates: Floats, which: Floats
+    dual: Dual, target: Floats, mu: Floats, rates: Floats, which: Bools
 ) -> tuple[Floats, Floats]:
     """Place some multipliers roughly, one at a time, from the fewest true nulls up."""
     mu = mu.copy()
@@ -109,12 +109,12 @@ def _line_search(
     direction = aim - mu
     fall = direction @ (rates - target)
     # Power is at most 1, so at the minimum Σ μ·target is too.
-    share = 1 / max(1, aim @ target / 2)
+    share = 1 / max(1, float(aim @ target) / 2)
     while fall > 0 and share > 1e-9:
         trial = (1 - share) * mu + share * aim
         trial_rates = dual.rates(trial)
         climb = direction @ (target - trial_rates)
         if climb <= fall / 2:
             return trial, trial_rates
-        share *= max(0.2, fall / (fall + climb))
+        share *= max(0.2, float(fall / (fall + climb)))
     return mu, rates

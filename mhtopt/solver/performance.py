@@ -30,7 +30,7 @@ class Performance:
     def power(self, count: Count, prior: Sequence[float]) -> tuple[float, float]:
         """Average and any-discovery power, under a prior on the number of false nulls."""
         total = np.zeros(2)
-        for n_false in np.flatnonzero(np.array(prior) > 1e-6):
+        for n_false in np.flatnonzero(np.array(prior) > 1e-6).tolist():
             size = power_of_two(max(64, 2**15 * prior[n_false]))
             for p in self._points(size):
                 p[:n_false] = self._quantiles(p[:n_false])

@@ -93,7 +93,7 @@ class _Calibration:
             bounds = upper_bound(estimates, attempt)
             if np.all(bounds <= self._alpha):
                 return threshold, float(estimates.mean(axis=0).max()), float(bounds.max())
-            for i in np.flatnonzero(~(bounds <= self._alpha)):
+            for i in np.flatnonzero(~(bounds <= self._alpha)).tolist():
                 threshold = max(threshold, self._fit(i, samples[i], threshold, 1.3**attempt))
                 counts[i] = self._many[i]
         raise SolveError(

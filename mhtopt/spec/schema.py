@@ -129,14 +129,14 @@ def read_keys(data: Any) -> Section:
     return section
 
 
-def read_alpha(field: Field) -> float:
-    """A level for a policy. Past one half a test would be worse than a coin."""
+def read_alpha(field: Field, lowest: float = 1e-8) -> float:
+    """An error rate. Past one half a test would be worse than a coin."""
     alpha = field.number()
     if 1 <= alpha <= 50:
         raise field.error(f"it is a probability, so write {alpha / 100:g} for {alpha:g}%")
     if 0.5 < alpha < 1:
         raise field.error(f"it is the error rate, at most 0.5; did you mean {1 - alpha:.6g}?")
-    return field.within(1e-8, 0.5)
+    return field.within(lowest, 0.5)
 
 
 def _false_nulls(field: Field) -> str | int | Each:

@@ -14,6 +14,10 @@ SpecLike = Spec | Mapping[str, Any] | StrPath
 DEFAULT = "default"
 
 
+def is_default(source: object) -> bool:
+    return isinstance(source, str) and source == DEFAULT
+
+
 def load_spec(source: SpecLike) -> Spec:
     """The spec that a path, a mapping, a Spec or the word "default" stands for."""
     if isinstance(source, Spec):
@@ -22,7 +26,7 @@ def load_spec(source: SpecLike) -> Spec:
         return Spec(**read_keys(source).values)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the spec is {shown(source)}; give a path, a dict, a Spec or 'default'")
-    if source == DEFAULT:
+    if is_default(source):
         return Spec(alternative={"family": "normal", "theta": 2.5}, guarantee="robust")
     return _read(os.fspath(source))
 

@@ -1,0 +1,31 @@
+"""`mhtopt init`: a commented spec to start from."""
+
+import os
+from pathlib import Path
+
+import click
+
+from mhtopt import notices
+from mhtopt.cli.options import quiet_option
+from mhtopt.cli.output import Output, print_text
+from mhtopt.errors import InputError
+
+
+@click.command("init")
+@click.argument("file", default="-", type=click.Path(dir_okay=False, allow_dash=True))
+@click.option("--force", is_flag=True, help="Overwrite FILE if it exists.")
+@quiet_option
+def command(file: str, force: bool) -> None:
+    """Write a commented spec to FILE, or to stdout.
+
+    \b
+    Example:
+      mhtopt init spec.yaml
+    """
+    path = None if file in ("-", "") else file
+    if path and os.path.isfile(path) and not force:
+        raise InputError(f"{path} exists already; name another file, or overwrite it with --force")
+    template = Path(__file__).with_name("template.yaml").read_text(encoding="utf-8")
+    print_text([template], Output("text", path))
+    if path:
+        notices.note(f"wrote {path}; edit it, then run `mhtopt solve {path}`")
