@@ -18,15 +18,20 @@ __all__ = [
     "SolveError",
     "Spec",
     "adjust",
+    "compare",
     "decide",
+    "design",
+    "plot",
+    "simulate",
     "solve",
 ]
 
-_HOMES = ("errors", "spec", "policy", "api")
+_HOMES = ("errors", "spec", "policy", "api", "evaluation")
 
 if TYPE_CHECKING:
     from mhtopt.api import adjust, decide, solve
     from mhtopt.errors import InputError, MhtoptError, MhtoptWarning, SolveError
+    from mhtopt.evaluation import compare, design, plot, simulate
     from mhtopt.policy import Certificate, Policy
     from mhtopt.spec import Spec
 else:

@@ -1,0 +1,73 @@
+"""The options of the commands that simulate or draw, and what they all say of a policy."""
+
+from collections.abc import Callable, Sequence
+
+import click
+
+from mhtopt import notices
+from mhtopt.cli.options import Command
+from mhtopt.cli.output import Output
+from mhtopt.errors import InputError
+from mhtopt.plots import EXTENSIONS
+from mhtopt.policy import Policy, wording
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+spec_argument = click.argument(
+    "source", metavar="[SPEC]", required=False, type=click.Path(readable=False)
+)
+
+size_option = click.option("--k", metavar="N", help="The family size, in place of the spec's.")
+
+sampling_options = _together(
+    size_option,
+    click.option(
+        "--n", metavar="N", help="The families to simulate. Default: 120,000; fewer past K = 12."
+    ),
+    click.option("--seed", metavar="S", help="The same seed gives the same draws. Default: 0."),
+    click.option(
+        "--rho", metavar="R", help="The real correlation between any two statistics. Default: 0."
+    ),
+)
+
+study_options = _together(
+    sampling_options,
+    click.option(
+        "--true-theta",
+        metavar="T",
+        help="The real effect, in place of the spec's; a normal shift if its family has no theta.",
+    ),
+    click.option(
+        "--truth",
+        metavar="SPEC",
+        type=click.Path(readable=False),
+        help="Draw false nulls from the alternative of this other spec.",
+    ),
+    click.option(
+        "--plot",
+        metavar="OUT.png",
+        type=click.Path(dir_okay=False, readable=False),
+        help="Also draw the results, as PNG, SVG or PDF.",
+    ),
+)
+
+
+def check_not_image(output: Output, remedy: str) -> None:
+    if output.path and output.path.lower().endswith(EXTENSIONS):
+        raise InputError(f"-o {output.path} would hold a table, not a picture; {remedy}")
+
+
+def report_policy(policy: Policy, source: str, sizes: Sequence[int]) -> None:
+    """Name a policy and its guarantee, and warn if that leans hard on its alternative."""
+    worst = wording.worst_case(policy)
+    notices.note(wording.headline(policy.spec, sizes, source, worst))
+    if warning := wording.worst_case_warning(policy.spec, worst):
+        notices.warn(warning)

@@ -1,0 +1,54 @@
+"""A study as `simulate` and `compare` hand it over: notes, a plot, the rows, and warnings."""
+
+from collections.abc import Callable
+
+from mhtopt import notices
+from mhtopt.cli.evaluation_options import report_policy
+from mhtopt.cli.output import Output, print_records, print_text
+from mhtopt.evaluation.figures import draw_study
+from mhtopt.evaluation.measures import setting_in_words
+from mhtopt.evaluation.study import Study, excess_warnings
+from mhtopt.policy import wording
+
+
+def report_study(
+    study: Study,
+    source: str,
+    plot: str | None,
+    output: Output,
+    for_people: Callable[[Study, Output], str],
+) -> None:
+    _name_policy(study, source)
+    if plot is not None:
+        draw_study(study, plot)
+    try:
+        if output.format == "table":
+            print_text([for_people(study, output)], output)
+        else:
+            notices.note(f"{setting_in_words(study)}; {effort_in_words(study)}")
+            print_records(study.records(), output)
+    finally:  # the reader of a pipe may have left early
+        for warning in excess_warnings(study):
+            notices.warn(warning)
+
+
+def effort_in_words(study: Study) -> str:
+    counts = sorted({point.n for point in study.points})
+    n = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
+    return f"{n} simulated families, seed {study.seed}"
+
+
+def _name_policy(study: Study, source: str) -> None:
+    """Of a sweep's many policies, the one with the worst worst case speaks for all."""
+    sweep = study.sweep
+    used = {i: point.policies[0] for i, point in enumerate(study.points) if point.policies}
+    for i, point in enumerate(study.points):
+        if sweep and not point.scenario.has_policy:
+            notices.note(f"theta = {sweep.values[i]:g} is no effect, so it has no policy to solve")
+    if not used:
+        notices.note(f"the setting is from {source}")
+        return
+    worst = max(used, key=lambda i: round(wording.worst_case(used[i]) / used[i].spec.alpha, 1))
+    if sweep and sweep.changes_spec:
+        source += f", solved at each {sweep.parameter}; at {sweep.values[worst]:g}"
+    report_policy(used[worst], source, sorted({study.points[i].scenario.spec.k for i in used}))
