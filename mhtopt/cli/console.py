@@ -17,13 +17,16 @@ class Console(Listener):
         self.tracing = False
         self._started = time.monotonic()
         self._drawn = 0
+        self._warned: set[str] = set()
 
     def note(self, message: str) -> None:
         if not self.quiet:
             self._say(message)
 
     def warn(self, message: str) -> None:
-        self._say(f"warning: {message}")
+        if message not in self._warned:
+            self._warned.add(message)
+            self._say(f"warning: {message}")
 
     def error(self, message: str) -> None:
         self._say(f"error: {message}")

@@ -7,6 +7,7 @@ the polynomials in v that give those two. `docs/method.md` has the formulas.
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -122,7 +123,8 @@ def best_count(ledger: Ledger, u: Floats) -> Ints:
     return leading(pays)
 
 
-class OptimalRule(NamedTuple):
+@dataclass(frozen=True)
+class OptimalRule:
     """The rule of a problem at given multipliers."""
 
     problem: Problem

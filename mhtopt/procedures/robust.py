@@ -6,7 +6,7 @@ its smallest. `docs/robust.md` has the definition and the argument for validity.
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -64,7 +64,8 @@ class LocalTests:
     def cutoff(self, k: int) -> Callable[[Floats], Floats]:
         """The map from a score back to its p-value, between α and the floor of size k."""
         p = np.geomspace(self.alpha, self.floors(k)[-1], 2**13)
-        return partial(np.interp, xp=np.exp(self.log_score(p)), fp=p)
+        scores = np.exp(self.log_score(p))
+        return lambda score: np.interp(score, scores, p)
 
     def level(self, tail: Tail, log_threshold: float, floor_level: float) -> Floats:
         """The score at which a new smallest p-value gets itself and the tail rejected."""
@@ -88,7 +89,8 @@ class LocalTests:
             yield tail
 
 
-class RobustRule(NamedTuple):
+@dataclass(frozen=True)
+class RobustRule:
     """The closed test with thresholds log t_1, log t_2, ..., for any family up to that size."""
 
     tests: LocalTests

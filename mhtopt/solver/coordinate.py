@@ -26,7 +26,11 @@ def coordinate(dual: Dual, target: Floats, start: Floats, *, settings: Settings)
         notices.trace(trace_line(f"sweep {sweep}", mu, worst.max()))
         settled = np.all(abs(mu - before) <= settings.tolerance * mu)
         if settled or np.all(worst <= dual.precision * target):
-            break
+            return mu
+    notices.warn(
+        f"the coordinate updates had not settled after {settings.max_sweeps} sweeps, which may "
+        "cost power; raise solver.max_sweeps, or use `method: auto`"
+    )
     return mu
 
 

@@ -78,7 +78,7 @@ class Integrals:
             null, false = self._first((a[row] + second.v * b[row]) / (1 + onward), second)
 
         def inner(integrand: Floats) -> Floats:
-            return np.bincount(row, integrand, len(third.z))
+            return np.bincount(row, integrand, len(third.z)).astype(float, copy=False)
 
         # Masses of (u1, u2) at each u3, named by which of them are true nulls (n) or false (f).
         both = false * (onward > 0)

@@ -14,8 +14,9 @@ from mhtopt.solver.coordinate import coordinate
 from mhtopt.solver.dual import Estimate, Integrator, Optimiser, scaled_up
 from mhtopt.solver.newton import newton
 from mhtopt.solver.performance import Performance
-from mhtopt.solver.qmc import QuasiMonteCarlo, TieError
+from mhtopt.solver.qmc import QuasiMonteCarlo
 from mhtopt.solver.quadrature import Quadrature
+from mhtopt.solver.surrogate import TieError
 from mhtopt.spec import Spec, alternative_of, prior_of
 from mhtopt.spec.schema import suits_quadrature
 

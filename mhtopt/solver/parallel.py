@@ -8,13 +8,12 @@ from typing import TypeVar
 import numpy as np
 
 T = TypeVar("T")
+Seed = tuple[int, ...]
 
 _MOST_THREADS = 4  # beyond this they mostly wait for the lock
 
 
-def each_scramble(
-    work: Callable[[np.random.Generator], T], count: int, seed: tuple[int, ...]
-) -> Iterator[T]:
+def each_scramble(work: Callable[[np.random.Generator], T], count: int, seed: Seed) -> Iterator[T]:
     """`work` on `count` generators, in order. The results do not depend on the number of cores."""
     generators = np.random.default_rng([len(seed), *seed]).spawn(count)
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))

@@ -34,6 +34,10 @@ def parse(text: str, source: str) -> tuple[Any, dict[Place, int]]:
         raise InputError(f"{source} is not YAML text; `mhtopt init` writes a spec") from None
 
 
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
 class _Builder:
     def __init__(self, text: str, source: str) -> None:
         # Text pasted from a web page is often indented with no-break spaces.
@@ -54,10 +58,10 @@ class _Builder:
         return data
 
     def _error(self, event: Any, problem: str) -> InputError:
-        return InputError(f"{self._source}, line {event.start_mark.line + 1}: {problem}")
+        return InputError(f"{self._source}, line {_line(event)}: {problem}")
 
     def _value(self, event: Any, place: Place) -> Any:
-        self.lines.setdefault(place, event.start_mark.line + 1)
+        self.lines.setdefault(place, _line(event))
         if len(place) > MAX_DEPTH:
             raise self._error(event, f"nested more than {MAX_DEPTH} deep; a spec needs only 4")
         if isinstance(event, yaml.AliasEvent):
@@ -101,6 +105,6 @@ class _Builder:
                 raise self._error(
                     key, f"duplicate key {shown(key.value)}, first on line {first}; keep one"
                 )
-            self.lines[inner] = key.start_mark.line + 1
+            self.lines[inner] = _line(key)
             mapping[key.value] = self._value(next(self._events), inner)
         return mapping

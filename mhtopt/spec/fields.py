@@ -54,7 +54,12 @@ class Field:
                 raise self.error(f"write {float(value[:-1]) / 100:g}")
             elif re.fullmatch(_NUMBER, pointed := value.replace(",", ".")):
                 raise self.error(f"write it with a decimal point, as {pointed}")
-        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, Real)
+            or not value < 1e300
+            or value <= -1e300
+        ):
             raise self.error("write a finite number")
         return float(value) + 0.0  # −0.0 would give another cache key than 0.0
 

@@ -13,7 +13,7 @@ class Settings(NamedTuple):
     #: ε: stop when a sweep moves no multiplier by more than this share of itself.
     tolerance: float = 1e-5
     #: T_max
-    max_sweeps: int = 200
+    max_sweeps: int = 1000
     #: δ: stop bisecting when the bracket's half-width is this share of its middle.
     bisection_tolerance: float = 1e-7
     #: MaxIter_b
