@@ -59,8 +59,7 @@ def comparison_table(study: Study, output: Output) -> str:
     rate = study.error.upper()
     notes += [
         f"{effort_in_words(study)}. Standard errors are at most {_largest_se(study, 'power'):.2g} "
-        f"for power and {_largest_se(study, study.error):.2g} for the {rate}, whose largest over "
-        "all numbers of false nulls is shown.",
+        f"for power and {_largest_se(study, study.error):.2g} for the {rate}.",
         *_flag_legend(study),
     ]
     return page(setting_in_words(study), blocks, notes, output)

@@ -1,5 +1,6 @@
 """A method's rows boiled down to the few figures that a reader compares."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -67,14 +68,17 @@ def sweep_measures(study: Study) -> list[Measure]:
 def setting_in_words(study: Study) -> str:
     """What every point of a study has in common."""
     scenarios = [point.scenario for point in study.points]
-    truths = [str(s.truth).split(", ") for s in scenarios if s.has_effect]
-    shared = [part for part in next(iter(truths), ()) if all(part in each for each in truths)]
     parts = [
         {f"K = {s.spec.k}" for s in scenarios},
         {f"alpha = {s.spec.alpha:g}" for s in scenarios},
         {s.dependence() for s in scenarios},
     ]
     common = ", ".join(part.pop() for part in parts if len(part) == 1)
-    if not truths:
-        return f"{common}; no effect"
-    return f"{common}; truth: {', '.join(shared)}" if shared else common
+    truths = [str(s.truth) for s in scenarios if s.has_effect]
+    return f"{common}; truth: {_shared(truths) if truths else 'no effect'}"
+
+
+def _shared(texts: list[str]) -> str:
+    """Texts of one pattern, with dots for the words in which they differ."""
+    places = zip(*(re.split(r"([ ,()])", text) for text in texts), strict=True)
+    return "".join(words[0] if len(set(words)) == 1 else "..." for words in places)

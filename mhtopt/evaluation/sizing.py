@@ -96,7 +96,7 @@ def _target(field: Field, alpha: float, n: int) -> float:
         raise field.error(f"it is a probability, so write {power / 100:g}")
     if not alpha < power < 1:
         raise field.error(f"aim above alpha ({alpha:g}) and below 1, such as at 0.8")
-    if n < (needed := math.ceil(_FEWEST_MISSES / min(power, 1 - power) - 1e-6)):
+    if n < (needed := round(_FEWEST_MISSES / min(power, 1 - power))):
         raise field.error(f"{n:,} simulated families cannot measure that; raise n to {needed:,}")
     return power
 

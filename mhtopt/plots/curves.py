@@ -52,7 +52,10 @@ def draw_curves(
             axes.set_xlabel(label)
         lines = {line.get_label(): line for axes in grid for line in axes.get_lines()}
         figure.legend(
-            handles=list(lines.values()), loc="outside lower center", ncols=6, frameon=False
+            handles=list(lines.values()),
+            loc="outside lower center",
+            ncols=6 if len(lines) > 8 else 8,
+            frameon=False,
         )
 
 
@@ -68,18 +71,18 @@ def _draw_panel(axes: Axes, x: Sequence[float], panel: Panel) -> None:
             label=method,
             color=colour,
             linestyle=dashes,
-            linewidth=2.2 if policy else 1.1,
+            linewidth=2.8 if policy else 1.1,
             marker=marker,
-            markersize=5 if policy else 4,
+            markersize=6.5 if policy else 3.5,
             markevery=1 + len(x) // _MOST_MARKERS,
-            zorder=3 if policy else 2,
+            zorder=2 if policy else 3,  # thin over thick, so that a tie shows both
         )
     if panel.alphas is not None:
         alphas = np.array(panel.alphas)[order]
-        axes.plot(along, alphas, label="α", color="#BBBBBB", linewidth=5, zorder=1.6)
+        axes.plot(along, alphas, label="α", color="#BBBBBB", linewidth=8, zorder=1.6)
     # From zero and with room above, so that simulation noise does not pass for a difference.
     axes.set_ylim(0, min(1.12 * axes.dataLim.y1, 1.03) if axes.dataLim.y1 > 0 else 1)
-    axes.locator_params(axis="x", integer=all(isinstance(value, int) for value in x))
+    axes.locator_params(axis="x", integer=all(float(value).is_integer() for value in x))
     axes.set_title(panel.title, fontsize=10, fontweight="bold")
     axes.grid(color="#EBEBEB")
     axes.spines[["top", "right"]].set_visible(False)
