@@ -24,7 +24,9 @@ def spec_of_row(row):
     alternative = {"family": row["family"], parameter: float(row.get("theta") or row["parameter"])}
     if row.get("sides"):
         alternative["sides"] = int(row["sides"])
-    spec = {key: row[key] for key in ("alpha", "k", "objective", "false_nulls", "error") if key in row}
+    spec = {
+        key: row[key] for key in ("alpha", "k", "objective", "false_nulls", "error") if key in row
+    }
     if spec.get("false_nulls", "").startswith("each"):
         spec["false_nulls"] = {"each": float(spec["false_nulls"].split()[1])}
     return {"alternative": alternative, **spec}

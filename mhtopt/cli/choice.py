@@ -48,7 +48,9 @@ class PolicyFlags(NamedTuple):
                 raise InputError(
                     f"--{flag} is for a solved policy and --method is not one; drop either"
                 )
-        level = read_alpha(Field(self.alpha or 0.05, ("--alpha",)), lowest=1e-290)
+        level = read_alpha(
+            Field(0.05 if self.alpha is None else self.alpha, ("--alpha",)), lowest=1e-290
+        )
         return MethodDecider(method_named(method), level)
 
     def _overridden(self, spec: Spec) -> Spec:

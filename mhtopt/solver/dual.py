@@ -45,6 +45,9 @@ class Estimate(NamedTuple):
     #: What the rule maximises: the power, plus anything that a tie-break earned.
     objective: float
 
+    def certifies(self, alpha: float) -> bool:
+        return bool(np.all(self.bounds <= alpha))
+
 
 class Integrator(Protocol):
     """A way to integrate: a cheap model to fit on, and careful evaluations to correct it."""

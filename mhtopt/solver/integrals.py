@@ -40,8 +40,8 @@ class Integrals:
         self._alternative = alternative
         self._edges = _panel_edges(alternative)
         self._v_low, self._v_high = np.exp(-alternative.log_density(np.array([0.0, 1.0]))).tolist()
-        # A false null's p-value underflows this often. Two at once lie outside every panel.
-        self._lost = float(alternative.cdf(np.array(SMALLEST_P)))
+        # A false null's p-value is below every panel this often; it is added in closed form.
+        self._lost = float(alternative.cdf(ndtr(self._edges[:1]))[0])
 
     def two(self, mu: Floats, order: int) -> Floats:
         mu0, mu1 = mu

@@ -58,7 +58,7 @@ def certify(
     for attempt in range(len(RISKS)):
         estimate = integrator.check(mu, attempt)
         notices.trace(f"certificate: the largest upper bound is {estimate.bounds.max():.7g}")
-        if np.all(estimate.bounds <= spec.alpha):
+        if estimate.certifies(spec.alpha):
             return mu, estimate
         target = (spec.alpha - 1.5**attempt * estimate.margin).clip(min=spec.alpha / 4)
         if attempt == 0:

@@ -106,10 +106,10 @@ class QuasiMonteCarlo:
     def _final_size(self, mu: Floats, errors: Floats, size: int) -> int:
         """Enough families that the margins cost next to no power, if time allows."""
         k = self._problem.k
-        allowed_loss = 2e-4 if k <= 3 else 6e-4 if k <= 21 else 1e-3
+        allowed_loss = 2e-4 if k <= 3 else 3.5e-4 if k <= 21 else 1e-3
         relative = np.max(errors / self._alpha * (mu > 0))
         excess = MARGIN * max(float(mu @ errors) / allowed_loss, float(relative) / 0.02, 1e-9)
-        most = 2**22 if k <= 6 else 2**20 if k <= 64 else 2**19
+        most = 2**22 if k <= 3 else 2**20 if k <= 64 else 2**19
         return min(max(power_of_two(size * excess ** (1 / self._decay)), 2**18), most)
 
     def _measure(self, mu: Floats, size: int) -> tuple[Floats, Floats]:

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# The demo works in a cache of its own, and leaves the user's alone.
+SCRATCH := cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && export MHTOPT_CACHE_DIR="$$cache" \
+	&& unset MHTOPT_SPEC
+
+.PHONY: demo test test-slow check-install bench sweep reproduce reference
+
+demo: .venv/runtime
+	@$(SCRATCH) && PATH="$$PWD/$(BIN):$$PATH" sh -ev examples/demo.sh
+
+test: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+test-slow: .venv/development
+	$(BIN)/pytest -q -m slow
+
+check-install: .venv/development
+	sh scripts/check-install.sh $(BIN)/python
+
+bench: .venv/development
+	$(BIN)/python benchmarks/run.py
+
+sweep: .venv/runtime
+	$(BIN)/python benchmarks/sweep.py
+
+reproduce: .venv/development
+	$(BIN)/python scripts/reproduce.py
+
+reference: .venv/runtime
+	$(BIN)/python scripts/reference.py > docs/commands.md
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/runtime: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/development: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ .venv/runtime

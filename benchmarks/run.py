@@ -1,0 +1,181 @@
+"""Time each job beside its baseline, and print medians, ratios and peak memory as Markdown.
+
+Usage: python benchmarks/run.py [solves | decisions | growth]... Every run is a fresh process.
+"""
+
+import json
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jobs import spec
+
+JOBS = Path(__file__).with_name("jobs.py")
+MHTOPT = Path(sys.executable).with_name("mhtopt")
+MILLION = 10**6
+
+
+class Result(NamedTuple):
+    seconds: float
+    megabytes: float
+    answers: list[dict[str, Any]]
+
+
+def run_once(command: list[Any], keep: bool) -> tuple[float, float, bytes]:
+    """Wall time, peak memory and, if kept, the output of a process whose stdout is a pipe."""
+    start = time.perf_counter()
+    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE) as process:
+        output = b"".join(block * keep for block in iter(lambda: process.stdout.read1(2**20), b""))
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return time.perf_counter() - start, peak, output
+
+
+def whole(*command: Any, runs: int = 5) -> Result:
+    """A whole process."""
+    seconds, peaks, _ = zip(*(run_once(list(command), False) for _ in range(runs)), strict=True)
+    return Result(statistics.median(seconds), max(peaks), [])
+
+
+def inside(*jobs: tuple[Any, ...]) -> Result:
+    """Jobs that time themselves, so without starting Python or loading libraries."""
+    runs = [run_once([sys.executable, JOBS, *job], True) for job in jobs]
+    answers = [json.loads(output) for _, _, output in runs]
+    seconds = statistics.median(answer.get("seconds", 0) for answer in answers)
+    return Result(seconds, max(peak for _, peak, _ in runs), answers)
+
+
+def row(*cells: Any) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*names: str) -> None:
+    print()
+    row(*names)
+    row(*["---"] * len(names))
+
+
+def spent(result: Result) -> tuple[str, str]:
+    return f"{result.seconds:.3g} s", f"{result.megabytes:.0f} MB"
+
+
+def errors(result: Result) -> tuple[str, str]:
+    """The median distance from α of the binding rates, and the most that any is above it."""
+    distinct = {json.dumps(answer["mu"]) for answer in result.answers}
+    found = inside(*(("fwer_error", mu) for mu in distinct)).answers
+    over = max(answer["over"] for answer in found)
+    return f"{statistics.median(a['miss'] for a in found):.1e}", f"{over:.1e}" if over > 0 else "no"
+
+
+def solves() -> None:
+    heading("solve", "time", "memory", "FWER error", "above α", "speed-up")
+    for k in (3, 12, 21, 50, 100):
+        ours = inside(*[("solve", json.dumps(spec(k)))] * (5 if k <= 12 else 3))
+        theirs = inside(*(("solve_baseline", k, seed) for seed in range(5))) if k <= 12 else None
+        row(
+            f"K = {k}",
+            *spent(ours),
+            *errors(ours),
+            f"{theirs.seconds / ours.seconds:.0f}×" if theirs else "",
+        )
+        if theirs:
+            row(f"K = {k}, baseline", *spent(theirs), *errors(theirs), "")
+
+
+def table(folder: str, rows: int) -> Path:
+    path = Path(folder, f"{rows}.csv")
+    inside(("write_table", path, rows))
+    return path
+
+
+def decisions() -> None:
+    heading("job", "time", "memory", "baseline", "its time", "ratio")
+
+    def slower(job: str, ours: Result, baseline: str, theirs: Result) -> None:
+        row(
+            job,
+            *spent(ours),
+            baseline,
+            spent(theirs)[0],
+            f"{ours.seconds / theirs.seconds:.1f}× its time",
+        )
+
+    def faster(job: str, ours: Result, baseline: str, theirs: Result) -> None:
+        row(
+            job,
+            *spent(ours),
+            baseline,
+            spent(theirs)[0],
+            f"{theirs.seconds / ours.seconds:.0f}× its speed",
+        )
+
+    model = Path(__file__).parent.parent / "configs" / "mixture-normal.yaml"
+    for name, source in (("default", "default"), ("a spec file", model)):
+        decide = MHTOPT, "decide", "-q", "--spec", source, "--p", 0.02, 0.03, 0.04
+        whole(*decide, runs=1)
+        numpy = whole(sys.executable, "-c", "import numpy", runs=21)
+        slower(f"`decide --p`, cached, {name}", whole(*decide, runs=21), "`import numpy`", numpy)
+    with tempfile.TemporaryDirectory() as folder:
+        for millions, runs in ((1, 5), (10, 1)):
+            path = table(folder, millions * MILLION)
+            ours = whole(MHTOPT, "decide", "-q", path, runs=runs)
+            copy = whole(sys.executable, JOBS, "csv_copy", path, runs=runs)
+            slower(f"`decide`, {millions} million families of 3", ours, "`csv` copy", copy)
+    loop = inside(*[("statsmodels_hommel", MILLION, 3, 20_000)] * 3)
+    for guarantee in ("robust", "model"):
+        ours = inside(*[("policy_decide", MILLION, guarantee)] * 5)
+        faster(f"`policy.decide`, 1 million of 3, {guarantee}", ours, "statsmodels' Hommel", loop)
+    peer = inside(*[("statsmodels_hommel", 1, 40_000, 1)] * 3)
+    faster("`adjust`, Hommel, 40,000", inside(*[("adjust", 40_000)] * 5), "statsmodels", peer)
+
+
+def growth() -> None:
+    heading("job", "time", "memory")
+    for k in (3, 12, 50, 100):
+        with tempfile.TemporaryDirectory() as empty:
+            command = "env", f"MHTOPT_CACHE_DIR={empty}", MHTOPT, "decide", "-q", "--p", *[0.01] * k
+            row(
+                f"`decide --p`, default, empty cache, K = {k}, whole process",
+                *spent(whole(*command, runs=1)),
+            )
+    others = {
+        "`student-t`, K = 3": {"alternative": {"family": "student-t", "df": 4}},
+        "`false_nulls: uniform`, K = 20": spec(20, false_nulls="uniform"),
+        "robust, `correlation: 0.5`, K = 12": spec(12, guarantee="robust", correlation=0.5),
+    }
+    for name, other in others.items():
+        row(f"solve, {name}", *spent(inside(*[("solve", json.dumps(other))] * 3)))
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "spec.yaml")
+        source.write_text(json.dumps(spec(3)))
+        command = MHTOPT, "compare", "-q", source, "--n", 120_000
+        row("`compare`, K = 3, 120,000 draws, whole process", *spent(whole(*command)))
+    row(
+        "`policy.decide`, 10 million of 3, robust",
+        *spent(inside(("policy_decide", 10 * MILLION, "robust"))),
+    )
+    for k in (400_000, MILLION):
+        row(f"`adjust`, Hommel, {k:,}", *spent(inside(*[("adjust", k)] * 3)))
+
+
+def main() -> None:
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in ("MHTOPT_SPEC", "PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED"):
+            os.environ.pop(name, None)  # as a user's shell would be
+        os.environ["MHTOPT_CACHE_DIR"] = scratch
+        for part in (solves, decisions, growth):
+            if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                part()
+
+
+if __name__ == "__main__":
+    main()

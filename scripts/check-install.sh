@@ -1,0 +1,30 @@
+#!/bin/sh
+# Install from a built wheel, then from a git URL, and use each outside the checkout with an empty
+# home folder. The argument is a Python that has `build`. The git install is of the last commit.
+set -eu
+root=$(pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+"$1" -m build --wheel --outdir "$work/dist" . > "$work/build.log" 2>&1 || { cat "$work/build.log"; exit 1; }
+"$1" -m venv "$work/venv"
+
+use() (
+    mkdir "$work/$1"
+    cd "$work/$1"
+    unset MHTOPT_SPEC MHTOPT_CACHE_DIR XDG_CACHE_HOME PYTHONPATH
+    export HOME="$PWD" PATH="$work/venv/bin:$PATH"
+    mhtopt init spec.yaml --quiet
+    mhtopt solve spec.yaml --quiet > solved.csv
+    mhtopt decide --p 0.001 0.002 0.9 --quiet > decided.csv
+    printf 'name,p,reject\nH1,0.001,true\nH2,0.002,true\nH3,0.9,false\n' | cmp - decided.csv
+    mhtopt compare spec.yaml --n 2000 --quiet > compared.csv
+    grep -q '^hommel,' compared.csv
+    python -c 'import importlib.resources as r; assert (r.files("mhtopt") / "py.typed").is_file()'
+    echo "installed from $1: ok"
+)
+
+"$work/venv/bin/pip" install --quiet --no-compile "$work"/dist/*.whl
+use wheel
+"$work/venv/bin/pip" install --quiet --force-reinstall --no-deps "git+file://$root"
+use git

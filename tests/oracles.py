@@ -1,0 +1,104 @@
+"""Routes to the right answer that share no numerics with the product."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy import stats
+from scipy.stats import qmc
+
+
+def normal_p(z, sides):
+    return stats.norm.sf(z) if sides == 1 else 2 * stats.norm.sf(np.abs(z))
+
+
+def normal_density(p, theta, sides):
+    z = stats.norm.isf(p / sides)
+    shifted = stats.norm.pdf(z - theta) + (sides - 1) * stats.norm.pdf(z + theta)
+    return shifted / (sides * stats.norm.pdf(z))
+
+
+def normal_cdf(p, theta, sides):
+    z = stats.norm.isf(p / sides)
+    return stats.norm.sf(z - theta) + (sides - 1) * stats.norm.sf(z + theta)
+
+
+def simulate(decide, effects, sides, n, seed, rho=0.0):
+    """FWER, FDR and average power of raw z statistics; an effect of 0 is a true null."""
+    rng = np.random.default_rng(seed)
+    effects = np.asarray(effects, dtype=float)
+    noise = rho**0.5 * rng.normal(size=(n, 1)) + (1 - rho) ** 0.5 * rng.normal(
+        size=(n, len(effects))
+    )
+    reject = decide(normal_p(noise + effects, sides))
+    wrong, right = reject[:, effects == 0].sum(axis=1), reject[:, effects != 0].sum(axis=1)
+    fdr = np.mean(wrong / np.maximum(wrong + right, 1))
+    return np.mean(wrong > 0), fdr, right.mean() / max(1, np.count_nonzero(effects))
+
+
+def noise_in(rate, n):
+    """Four standard errors of a simulated rate."""
+    return 4 * math.sqrt(rate * (1 - rate) / n)
+
+
+def cutoffs(decide, others):
+    """The largest p-value that a monotone rule rejects beside each row of others, by bisection."""
+    low, high = np.full(len(others), -40.0), np.zeros(len(others))
+    for _ in range(30):
+        middle = (low + high) / 2
+        rejected = decide(np.column_stack([np.exp(middle), others]))[:, 0]
+        low, high = np.where(rejected, middle, low), np.where(rejected, high, middle)
+    return np.exp((low + high) / 2)
+
+
+def three_by_cutoffs(decide, theta, sides, points, scrambles=8):
+    """FWER for 0, 1 and 2 false nulls of three, power and worst case, with standard errors.
+
+    One p-value is integrated out through its cut-off, and the other two by SciPy's Sobol points.
+    """
+
+    def fwer(nulls, false):
+        smallest = nulls.min(axis=1, initial=1)
+        reach = np.minimum(cutoffs(decide, np.column_stack([nulls, false])), smallest)
+        return (nulls.shape[1] + 1) * reach.mean()
+
+    runs = []
+    for seed in range(scrambles):
+        x = qmc.Sobol(2, seed=seed).random(points)
+        false = normal_p(theta + stats.norm.ppf(x), sides)
+        both = cutoffs(decide, false)
+        rates = [fwer(x, false[:, :0]), fwer(x[:, :1], false[:, 1:]), both.mean()]
+        zeros = np.zeros((points, 2))
+        worst = max(*rates, fwer(x[:, :1], zeros[:, :1]), fwer(x[:1, :0], zeros[:1]))
+        runs.append([*rates, normal_cdf(both, theta, sides).mean(), worst])
+    return np.mean(runs, axis=0), np.std(runs, axis=0, ddof=1) / math.sqrt(scrambles)
+
+
+def earnings(g, mu, prior, objective, error):
+    """What rejecting the first j = 0..K earns, summed over every set of false nulls."""
+    k = len(g)
+    total = np.zeros(k + 1)
+    for is_false in itertools.product([False, True], repeat=k):
+        n_false = sum(is_false)
+        density = math.prod(g[list(is_false)]) / math.comb(k, n_false)
+        for j in range(1, k + 1):
+            right = sum(is_false[:j])
+            if n_false:
+                total[j] += (
+                    density
+                    * prior[n_false]
+                    * (right > 0 if objective == "any" else right / n_false)
+                )
+            if n_false < k:
+                total[j] -= (
+                    density * mu[n_false] * ((j - right) / j if error == "fdr" else j > right)
+                )
+    return total
+
+
+def closure(p, local_test):
+    """Closed testing by definition: reject those whose every superset's local test rejects."""
+    indices = range(len(p))
+    subsets = [s for size in indices for s in itertools.combinations(indices, size + 1)]
+    results = {s: local_test(tuple(sorted(p[i] for i in s))) for s in subsets}
+    return [[results[s] for s in subsets if i in s] for i in indices]

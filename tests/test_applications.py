@@ -1,0 +1,40 @@
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, normal, reference
+
+import mhtopt
+
+SPECS = {
+    "default": "default",
+    "student-t df 4": ROOT / "configs" / "factor-zoo.yaml",
+    "beta 0.1": ROOT / "configs" / "bcg.yaml",
+    "beta 0.4": {"alternative": {"family": "beta", "theta": 0.4}},
+    "normal 2 two-sided": normal(2, 2),
+}
+
+
+def p_values(row):
+    return [float(p) for p in row["p_values"].split()]
+
+
+@pytest.mark.parametrize(
+    "row", reference("applications"), ids=lambda r: f"{r['study']}, {r['policy']}"
+)
+def test_real_families(row):
+    p = p_values(row)
+    assert mhtopt.solve(SPECS[row["policy"]], k=len(p)).decide(p).sum() == int(row["n_rejected"])
+    assert sum(mhtopt.adjust(p, "hommel") <= 0.05) == int(row["n_rejected_hommel"])
+
+
+def test_bcg_table_follows_from_the_trial_counts_and_matches_the_paper():
+    script = ROOT / "examples" / "bcg.py"
+    table = subprocess.run(
+        [sys.executable, script], capture_output=True, text=True, check=True
+    ).stdout
+    assert table == script.with_suffix(".csv").read_text()
+    rows = [row for row in reference("applications") if row["policy"] == "beta 0.1"]
+    published = sorted(p for row in rows for p in p_values(row))
+    computed = sorted(float(line.rpartition(",")[2]) for line in table.splitlines()[1:])
+    assert computed == pytest.approx(published, rel=0.005, abs=0)
