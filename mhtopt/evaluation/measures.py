@@ -79,6 +79,6 @@ def setting_in_words(study: Study) -> str:
 
 
 def _shared(texts: list[str]) -> str:
-    """Texts of one pattern, with dots for the words in which they differ."""
+    """Texts of one pattern, with "varied" for each word in which they differ."""
     places = zip(*(re.split(r"([ ,()])", text) for text in texts), strict=True)
-    return "".join(words[0] if len(set(words)) == 1 else "..." for words in places)
+    return "".join(words[0] if len(set(words)) == 1 else "varied" for words in places)

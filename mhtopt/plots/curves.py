@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -30,6 +31,7 @@ _LOOKS = {
 }
 _POLICIES = ("optimal", "robust")
 _MOST_MARKERS = 20
+_LEGEND_COLUMNS = 5
 
 
 class Panel(NamedTuple):
@@ -51,11 +53,9 @@ def draw_curves(
         for axes in grid[-columns:]:
             axes.set_xlabel(label)
         lines = {line.get_label(): line for axes in grid for line in axes.get_lines()}
+        across = math.ceil(len(lines) / math.ceil(len(lines) / _LEGEND_COLUMNS))
         figure.legend(
-            handles=list(lines.values()),
-            loc="outside lower center",
-            ncols=6 if len(lines) > 8 else 8,
-            frameon=False,
+            handles=list(lines.values()), loc="outside lower center", ncols=across, frameon=False
         )
 
 

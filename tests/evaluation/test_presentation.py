@@ -74,7 +74,7 @@ def test_the_curves_are_the_rows(monkeypatch):
     power = [row["power"] for row in found if (row["method"], row["n_false"]) == ("optimal", 3)]
     assert (x, panels[0].curves["optimal"]) == ((1, 0.2, 0.4), [None, *power])
     assert panels[-1].curves["holm"][0] == found[0]["fwer"]
-    assert title.endswith("Beta(..., 1)")
+    assert title.endswith("Beta(varied, 1)")
 
 
 @pytest.mark.parametrize(
