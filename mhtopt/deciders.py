@@ -40,6 +40,10 @@ class Decider(ABC):
         self._observe(p, reject)
         return Verdict(reject, adjusted if adjusted is None else np.where(missing, p, adjusted))
 
+    def serves(self, size: int) -> bool:
+        """False where a family of this size is known beforehand to be too large."""
+        return True
+
     def explain(self, p: Floats) -> list[str]:
         """Why each member of one family (K,) is rejected or kept."""
         missing = np.isnan(p)
@@ -69,6 +73,9 @@ class MethodDecider(Decider):
         self.name = method.name
         self.alpha = alpha
         self._method = method
+
+    def serves(self, size: int) -> bool:
+        return self._method.serves(size)
 
     def _decide(self, p: Floats) -> Verdict:
         adjusted = self._method.adjust(p)

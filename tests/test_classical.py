@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.multitest import multipletests, multitest_alias
 
 from mhtopt import InputError, adjust
 from mhtopt.procedures.classical import METHODS
@@ -61,6 +61,13 @@ def test_adjustment_keeps_order_and_never_lowers(method, p):
     assert np.all((p <= adjusted) & (adjusted <= 1))
     assert np.all(np.diff(adjusted[np.argsort(p)]) >= 0)
     assert np.array_equal(adjust(p[::-1], method), adjusted[::-1])
+
+
+def test_every_statsmodels_spelling_means_the_same_method():
+    p = [0.001, 0.02, 0.021, 0.03, 0.4]
+    shared = {multitest_alias[name] for name in PEER.values()}
+    for alias in (alias for alias, name in multitest_alias.items() if name in shared):
+        assert adjust(p, alias) == pytest.approx(multipletests(p, method=alias)[1], abs=1e-12)
 
 
 def test_tiny_p_values_survive_sidak():

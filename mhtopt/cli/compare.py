@@ -4,8 +4,7 @@ from typing import Any
 
 import click
 
-from mhtopt.cli.choice import PolicyFlags
-from mhtopt.cli.compare_deciders import deciders_for
+from mhtopt.cli.choice import Chosen, PolicyFlags
 from mhtopt.cli.compare_input import names_spec, stdin_has_data
 from mhtopt.cli.compare_p_values import compare_p_values
 from mhtopt.cli.evaluation_options import check_not_image, study_options
@@ -14,13 +13,15 @@ from mhtopt.cli.output import Output, output_options
 from mhtopt.cli.study_report import report_study
 from mhtopt.cli.study_tables import comparison_table
 from mhtopt.cli.table_options import table_options
+from mhtopt.deciders import Decider, MethodDecider, PolicyDecider
 from mhtopt.errors import InputError, shown
 from mhtopt.evaluation.monte_carlo import read_effort
-from mhtopt.evaluation.rivals import classical
+from mhtopt.evaluation.rivals import classical, counterpart
 from mhtopt.evaluation.scenario import Request
 from mhtopt.evaluation.study import Lineup, run_study
 from mhtopt.evaluation.sweep import read_sweep
 from mhtopt.plots import check_drawable
+from mhtopt.policy import Policy
 from mhtopt.tables.options import TableOptions
 
 
@@ -88,8 +89,17 @@ def command(
         flag = given[0].replace("_", "-")
         raise InputError(f"--{flag} is for simulating a spec, not for {what}; drop either")
     else:
-        deciders = deciders_for(flags.choose(), names, argument, reading)
-        compare_p_values(argument, reading, output, deciders)
+        deciders = _deciders(flags.choose(), names)
+        compare_p_values(argument, reading, output, deciders, optional=names is None)
+
+
+def _deciders(chosen: Chosen, names: list[str] | None) -> list[Decider]:
+    subject, source, is_default = chosen
+    spec = subject.spec if isinstance(subject, Policy) else subject
+    policies = [PolicyDecider(subject, source, is_default=is_default)]
+    if robust := counterpart(spec):
+        policies.append(PolicyDecider(robust, f"the alternative of {source}"))
+    return [*policies, *(MethodDecider(method, spec.alpha) for method in classical(spec, names))]
 
 
 def _on_spec(

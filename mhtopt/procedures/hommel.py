@@ -2,7 +2,8 @@
 
 Let s_t be the Simes p-value of the t largest p-values. At level α, Hommel rejects p if t·p ≤ α for
 the largest t with s_t > α. So the adjusted p-value is the least, over t, of max(t·p, S_{t+1}),
-where S is the running maximum of s from the right and S_{K+1} = 0.
+where S is the running maximum of s from the right and S_{K+1} = 0. That view is from Meijer, Krebs,
+Solari and Goeman, arXiv 1710.08273.
 """
 
 import numpy as np

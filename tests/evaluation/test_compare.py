@@ -152,6 +152,7 @@ def test_the_closed_tests_sit_out_a_large_family(run, tmp_path):
     result = run("compare", path)
     assert result.stdout.splitlines()[0].split(",") == ["p", "robust", *OPEN, "disagree"]
     assert "too large for closed-stouffer and closed-fisher" in result.stderr
-    piped = run("compare", stdin=text)
-    assert (piped.exit_code, piped.stdout) == (2, "")
-    assert "--method holm,hommel" in piped.stderr
+    assert run("compare", stdin=text).stdout == result.stdout
+    named = run("compare", path, "--method", "closed-fisher")
+    assert (named.exit_code, named.stdout) == (2, "")
+    assert "limit of 2,000" in named.stderr
