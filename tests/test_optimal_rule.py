@@ -102,6 +102,15 @@ def test_a_tie_for_smallest_is_not_lost_to_any_discovery():
     assert policy.decide([0.001, 0.002, 0.5]).tolist() == [True, False, False]
 
 
+@pytest.mark.parametrize("k", [3, 6])
+def test_the_all_false_rule_is_monotone(k):
+    rng = np.random.default_rng(k)
+    p = rng.random((100_000, k)) ** 4
+    lowered = p * np.where(rng.random(p.shape) < 0.3, rng.random(p.shape) ** 2, 1)
+    decide = solved(normal(k=k)).decide
+    assert decide(lowered)[decide(p)].all()
+
+
 def test_one_hypothesis_is_the_unadjusted_test():
     policy = solved({"alternative": {"family": "student-t", "df": 4}, "k": 1})
     assert policy.decide([[0.05], [np.nextafter(0.05, 1)], [1]]).ravel().tolist() == [

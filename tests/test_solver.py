@@ -67,6 +67,22 @@ def test_the_decide_command_holds_the_fwer(run, tmp_path):
         assert fwer == pytest.approx(expected, abs=oracles.noise_in(0.05, 50_000))
 
 
+def test_the_worst_case_of_any_discovery_is_not_beside_zeros():
+    policy, n = solved(normal(k=8, objective="any")), 100_000
+    rates = {
+        shift: max(
+            oracles.simulate(policy.decide, [shift] * (8 - m) + [0] * m, 1, n, 0)[0]
+            for m in range(1, 8)
+        )
+        for shift in (1.2, 99)
+    }
+    assert rates[99] == 0
+    assert rates[1.2] > 0.06
+    assert policy.certificate.worst_case_fwer == pytest.approx(
+        rates[1.2], abs=oracles.noise_in(0.07, n)
+    )
+
+
 def test_descriptive_figures_match_simulation():
     policy, n = solved(normal(k=6)), 200_000
     found = policy.certificate

@@ -26,7 +26,7 @@ class Certificate:
     #: The power when just one null is false, and Holm's in the same case.
     power_one_false: float
     holm_power_one_false: float
-    #: The largest FWER when every false null's p-value is 0, or follows the alternative.
+    #: The largest FWER found when the real effects are not the spec's; see `docs/guarantees.md`.
     worst_case_fwer: float
     #: The same for the FDR. None unless the spec has `error: fdr`.
     worst_case_fdr: float | None

@@ -60,7 +60,7 @@ def worst_case_warning(spec: Spec, worst: float) -> str | None:
     if worst <= 2 * spec.alpha:
         return None
     return (
-        f"if the real effects are larger than the spec says, the {spec.error.upper()} can reach "
+        f"if the real effects are not what the spec says, the {spec.error.upper()} can reach "
         f"{worst:.2g}, not {spec.alpha:g}; {_safer(spec)}"
     )
 

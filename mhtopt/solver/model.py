@@ -92,8 +92,8 @@ def _single(spec: Spec) -> Policy:
 def _described(spec: Spec, multipliers: Multipliers, method: str, estimate: Estimate) -> Policy:
     count = rule_of(spec, multipliers).count
     performance = Performance(alternative_of(spec), spec.k, spec.alpha, spec.solver.seed)
-    # A rule need not be monotone, so the stated alternative can be worse than zeros are.
-    fwer, fdr = performance.worst_case(count)
+    zeros_are_worst = spec.k == 1 or (spec.objective == "average" and prior_of(spec)[-1] == 1)
+    fwer, fdr = performance.worst_case(count, search=not zeros_are_worst)
     if spec.error == "fdr":
         fdr = max(fdr, estimate.rates.max())
     fwer = max(fwer, fdr, estimate.rates.max())

@@ -1,18 +1,22 @@
 """Figures that describe a policy but guarantee nothing, by quasi-Monte Carlo through its rule."""
 
+import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+from scipy.special import ndtri
 
-from mhtopt.alternatives import Alternative
+from mhtopt.alternatives import Alternative, gauss
 from mhtopt.arrays import Floats, Ints
-from mhtopt.procedures.ranking import leading, ranked, reject_smallest
+from mhtopt.procedures.ranking import leading, reject_smallest
 from mhtopt.solver.sampling import nulls, quantiles
 from mhtopt.solver.sobol import Scramble, power_of_two
 
 Count = Callable[[Floats], Ints]
 
 _CHUNK_CELLS = 2**16
+_SHIFTS = (0.4, 0.8, 1.2, 1.6, 2.2, 3.0, 4.0)
 
 
 class Performance:
@@ -21,6 +25,7 @@ class Performance:
     def __init__(self, alternative: Alternative, k: int, alpha: float, seed: int) -> None:
         self._k = k
         self._alpha = alpha
+        self._sides = alternative.sides or 2
         self._quantiles = quantiles(alternative)
         self._scramble = Scramble(k, np.random.default_rng(seed))
 
@@ -46,20 +51,31 @@ class Performance:
         prior = [0.0, 1.0]
         return self.power(count, prior)[0], self.power(lambda u: leading(u <= levels), prior)[0]
 
-    def worst_case(self, count: Count) -> tuple[float, float]:
-        """The largest FWER and FDR over 1..K true nulls, when every other p-value is 0."""
-        rough = np.array([self._beside_zeros(count, m, 2**11) for m in range(1, self._k + 1)])
-        leaders = np.unique(np.argsort(rough, axis=0)[-2:]) + 1
-        fine = np.max([self._beside_zeros(count, m, 2**15) for m in leaders], axis=0)
+    def worst_case(self, count: Count, *, search: bool) -> tuple[float, float]:
+        """The largest FWER and FDR over 1..K true nulls, when every other p-value is 0.
+
+        A rule that is not monotone can do worse beside moderate effects. With `search`, the other
+        p-values also come from z tests with each of a range of shifts.
+        """
+        k = self._k
+        cases = [(m, math.inf) for m in range(1, k + 1)]
+        if search:
+            some = sorted({round(m) for m in np.linspace(1, k - 1, 10)})
+            cases += itertools.product(some, _SHIFTS)
+        rough = np.array([self._error_rates(count, *case, 2**11) for case in cases])
+        leaders = [cases[i] for i in np.unique(np.argsort(rough, axis=0)[-3 if search else -2 :])]
+        fine = np.max([self._error_rates(count, *case, 2**15) for case in leaders], axis=0)
         return min(float(fine[0]), 1.0), min(float(fine[1]), 1.0)
 
-    def _beside_zeros(self, count: Count, m: int, size: int) -> Floats:
+    def _error_rates(self, count: Count, m: int, shift: float, size: int) -> Floats:
+        """The FWER and FDR with m true nulls, beside false ones with this shift."""
         sampler = nulls(self._k, self._alpha)
         total = np.zeros(2)
-        for x in self._points(size):
-            true = ranked(sampler.draw(x[:m]))
-            j = count(np.concatenate([np.zeros_like(x[m:]), true]))
-            errors = np.maximum(j - (self._k - m), 0)
-            weight = 1 / (size * sampler.scale[m] * sampler.tilt(true[0]))
-            total += np.sum(weight * (errors > 0)), np.sum(weight * errors / np.maximum(j, 1))
+        for p in self._points(size):
+            p[:m] = sampler.draw(p[:m])
+            p[m:] = 0 if shift == math.inf else gauss.p_value(shift + ndtri(p[m:]), self._sides)
+            reject = reject_smallest(p.T, count)
+            wrong, rejected = reject[:, :m].sum(axis=1), np.maximum(reject.sum(axis=1), 1)
+            weight = 1 / (size * sampler.scale[m] * sampler.tilt(p[0]))
+            total += np.sum(weight * (wrong > 0)), np.sum(weight * wrong / rejected)
         return total
