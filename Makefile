@@ -28,7 +28,7 @@ sweep: .venv/runtime
 	$(BIN)/python benchmarks/sweep.py
 
 reproduce: .venv/development
-	$(BIN)/python scripts/reproduce.py
+	$(BIN)/python scripts/reproduce
 
 reference: .venv/runtime
 	$(BIN)/python scripts/reference.py > docs/commands.md

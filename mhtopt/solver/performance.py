@@ -63,8 +63,8 @@ class Performance:
             some = sorted({round(m) for m in np.linspace(1, k - 1, 10)})
             cases += itertools.product(some, _SHIFTS)
         rough = np.array([self._error_rates(count, *case, 2**11) for case in cases])
-        leaders = [cases[i] for i in np.unique(np.argsort(rough, axis=0)[-3 if search else -2 :])]
-        fine = np.max([self._error_rates(count, *case, 2**15) for case in leaders], axis=0)
+        leaders: list[int] = np.unique(np.argsort(rough, axis=0)[-3 if search else -2 :]).tolist()
+        fine = np.max([self._error_rates(count, *cases[i], 2**15) for i in leaders], axis=0)
         return min(float(fine[0]), 1.0), min(float(fine[1]), 1.0)
 
     def _error_rates(self, count: Count, m: int, shift: float, size: int) -> Floats:

@@ -1,0 +1,52 @@
+"""Regenerate the figures and tables of `docs/paper.md`, and the README's plot.
+
+Everything about mhtopt's policies comes from its commands, run with an empty cache.
+"""
+
+import os
+import sys
+import tempfile
+from contextlib import chdir
+from pathlib import Path
+
+import differences
+import studies
+from helpers import FIGURES, ROOT
+from power_plot import draw_power
+
+PAGE = ROOT / "docs" / "paper.md"
+
+
+def rewrite(page: str, tables: dict[str, str]) -> str:
+    """Put each table between its two comments."""
+    for name, table in tables.items():
+        before, mark, rest = page.partition(f"<!-- table: {name} -->")
+        _, end, after = rest.partition("<!-- end -->")
+        if not end:
+            sys.exit(f"{PAGE} has no place for the table `{name}`; restore its two comments")
+        page = f"{before}{mark}\n\n{table}\n\n{end}{after}"
+    return page
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        os.environ["MHTOPT_CACHE_DIR"] = str(Path(folder) / "cache")
+        tables = {
+            "published": studies.published_table(studies.run_studies()),
+            "bcg": studies.bcg_table(),
+            "factors": studies.factors_table(),
+            "printed-f1": differences.printed_f1_table(),
+            "slack": differences.slack_table(),
+            "multipliers": differences.multipliers_table(),
+            "student": differences.student_table(),
+            "bcg-cutoff": differences.bcg_cutoff_table(),
+            "worst-case": differences.worst_case_table(),
+            "few-false": differences.few_false_table(),
+        }
+        draw_power()
+    PAGE.write_text(rewrite(PAGE.read_text("utf-8"), tables), "utf-8")
+    print(f"rewrote {PAGE.relative_to(ROOT)} and {FIGURES.relative_to(ROOT)}/")
+
+
+if __name__ == "__main__":
+    main()
