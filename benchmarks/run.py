@@ -79,7 +79,7 @@ def solves() -> None:
     heading("solve", "time", "memory", "FWER error", "above α", "speed-up")
     for k in (3, 12, 21, 50, 100):
         ours = inside(*[("solve", json.dumps(spec(k)))] * (5 if k <= 12 else 3))
-        theirs = inside(*(("solve_baseline", k, seed) for seed in range(5))) if k <= 12 else None
+        theirs = inside(*(("solve_baseline", k, seed) for seed in range(3))) if k <= 12 else None
         row(
             f"K = {k}",
             *spent(ours),

@@ -6,6 +6,8 @@ from support import normal, reference, row_id, solved, spec_of_row
 
 import mhtopt
 from mhtopt import SolveError, Spec
+from mhtopt.policy import problem_of, solution_of
+from mhtopt.procedures.optimal import OptimalRule
 from mhtopt.solver import model, sobol
 
 
@@ -147,7 +149,7 @@ def test_coordinate_solver_names_the_setting_that_stopped_it():
 
 def test_a_tie_in_the_dual_is_broken_without_losing_the_power():
     policy = solved(normal(0.3, k=6, false_nulls=3))
-    assert mhtopt.policy.solution_of(policy).tie_break > 0
+    assert solution_of(policy).tie_break > 0
     assert policy.certificate.power > 0.9 * policy.certificate.power_bound
     fwer, _, power = oracles.simulate(policy.decide, [0.3] * 3 + [0] * 3, 1, 200_000, 0)
     assert fwer <= 0.05 + oracles.noise_in(0.05, 200_000)
@@ -165,6 +167,21 @@ def test_faint_and_overwhelming_effects_by_simulation(theta, alpha):
             policy.certificate.error_rates[n_false], abs=oracles.noise_in(alpha, n)
         )
     assert max(policy.certificate.error_rates) > 0.95 * alpha
+
+
+def test_rare_rejections_of_large_p_values_are_measured():
+    """With no multiplier on the global null, this rule rejects where every p-value is large."""
+    points = [[0, 4.59], [0.00401, 3], [0.141, 1.62], [1, 0.2]]
+    table = {"family": "table", "points": points}
+    spec = Spec(alternative=table, k=10, alpha=0.0011, error="fdr", false_nulls="uniform")
+    mu, n = np.array([0, 0, 0.336, 0.303, 0, 0, 0, 1.29, 1.96, 0]), 1_000_000
+    u = np.sort(np.random.default_rng(0).random((10, n)), axis=0)
+    counts = [OptimalRule(problem_of(spec), mu).count(part) for part in np.split(u, 200, axis=1)]
+    rejecting = np.concatenate(counts) > 0
+    assert np.any(rejecting & (u[0] > 0.3))
+    estimate = model.integrator_for(spec).check(mu, 0)
+    assert estimate.rates[0] == pytest.approx(rejecting.mean(), abs=oracles.noise_in(0.002, n))
+    assert not estimate.certifies(spec.alpha)
 
 
 def test_a_table_of_a_known_density_gets_its_power():

@@ -15,8 +15,9 @@ from mhtopt.procedures.ranking import ranked
 from mhtopt.solver.sampling import nulls, quantiles
 from mhtopt.solver.sobol import Scramble, power_of_two
 
-_CHUNK_CELLS = 2**16
+_CHUNK_CELLS = 2**17
 _FAINT = 0.04  # the power of one unadjusted test
+_RARE = 0.03  # an α
 _LOG_ROOM = 300.0  # how far the polynomials may grow before they are scaled back
 
 
@@ -33,12 +34,15 @@ class Mixture:
         focus = problem.prior > 0
         focus[constraints] = True
         shares = 0.5 / len(focus) + 0.5 * focus[::-1] / focus.sum()
-        # A faint effect is only ever rejected when many p-values are small at once, which no
-        # configuration often gives. Then half of the families are uniforms raised to a power.
+        # Some rejections need many small p-values at once, which a faint effect seldom gives. And a
+        # rule with a prior can reject where all of them are large, if that is rare enough. So some
+        # families are uniforms raised to a power, which leans them toward 0, or mirrored, toward 1.
         faint = problem.alternative.cdf(np.array(alpha)) < _FAINT
-        self._leaning = size // 2 if faint else 0
+        self._toward_zero = size // 4 if faint else 0
+        self._toward_one = size // 8 if alpha < _RARE and not problem.all_false else 0
         self._lean = 1 + float(gauss.z_value(np.array(alpha), 1)) / np.sqrt(problem.k)
-        self._counts = [power_of_two((size - self._leaning) * share) for share in shares]
+        rest = size - self._toward_zero - self._toward_one
+        self._counts = [power_of_two(rest * share) for share in shares]
 
     def families(self, rng: np.random.Generator) -> Iterator[Floats]:
         """One scramble's families, ranked, in chunks that fit the processor's cache."""
@@ -56,8 +60,10 @@ class Mixture:
         for m, count in enumerate(self._counts):
             for x in scramble.blocks(count, most):
                 yield np.concatenate([self._nulls.draw(x[:m]), self._quantiles(x[m:])])
-        if self._leaning:
-            yield from (x**self._lean for x in scramble.blocks(self._leaning, most))
+        if self._toward_zero:
+            yield from (x**self._lean for x in scramble.blocks(self._toward_zero, most))
+        if self._toward_one:
+            yield from (1 - x**self._lean for x in scramble.blocks(self._toward_one, most))
 
     def integrate(self, rule: OptimalRule, rng: np.random.Generator) -> Floats:
         """One scramble's estimates: the error rates for l = 0..K−1, then two more.
@@ -108,10 +114,10 @@ class Mixture:
                 errors[1:seen] += v[i] * errors[: seen - 1]
             first *= i < j
             errors[:seen] += first
-        if self._leaning:
-            log_leaning = ((1 / self._lean - 1) * np.log(interior(u)) + log_v).sum(axis=0)
-            log_leaning -= k * np.log(self._lean) + log_unit
-            density += self._leaning * np.exp(np.minimum(log_leaning, 680))
+        for count, leaning in ((self._toward_zero, u), (self._toward_one, 1 - u)):
+            if count:
+                logs = (1 / self._lean - 1) * np.log(interior(leaning)) - np.log(self._lean) + log_v
+                density += count * np.exp(np.minimum(logs.sum(axis=0) - log_unit, 680))
         weight = 1 / (density * np.maximum(j, 1) if self._problem.fdr else density)
         rates = np.einsum("mn,n->m", errors, weight) / ways[1:]
         return rates[::-1], -np.log(density) - log_unit

@@ -95,11 +95,11 @@ class QuasiMonteCarlo:
     def _advance(
         self, mu: Floats, aim: Floats, before: float, size: int
     ) -> tuple[Floats, Floats, Floats]:
-        """Measure at `aim`, or nearer to `mu` if the pilot has led somewhere far worse."""
+        """Measure at `aim`, or nearer to `mu` if the pilot has led somewhere worse."""
         for share in (1, 0.3, 0.1):
             trial = (1 - share) * mu + share * aim
             rates, errors = self._measure(trial, size)
-            if np.all(residual(trial, rates, np.array(self._alpha)) <= 2 * before + 20 * errors):
+            if np.all(residual(trial, rates, np.array(self._alpha)) <= before + 12 * errors):
                 break
         return trial, rates, errors
 
