@@ -96,45 +96,32 @@ def table(folder: str, rows: int) -> Path:
     return path
 
 
+def versus(job: str, ours: Result, baseline: str, theirs: Result) -> None:
+    ratio = ours.seconds / theirs.seconds
+    verdict = f"{ratio:.1f}× its time" if ratio > 0.5 else f"{1 / ratio:.0f}× its speed"
+    row(job, *spent(ours), baseline, spent(theirs)[0], verdict)
+
+
 def decisions() -> None:
     heading("job", "time", "memory", "baseline", "its time", "ratio")
-
-    def slower(job: str, ours: Result, baseline: str, theirs: Result) -> None:
-        row(
-            job,
-            *spent(ours),
-            baseline,
-            spent(theirs)[0],
-            f"{ours.seconds / theirs.seconds:.1f}× its time",
-        )
-
-    def faster(job: str, ours: Result, baseline: str, theirs: Result) -> None:
-        row(
-            job,
-            *spent(ours),
-            baseline,
-            spent(theirs)[0],
-            f"{theirs.seconds / ours.seconds:.0f}× its speed",
-        )
-
     model = Path(__file__).parent.parent / "configs" / "mixture-normal.yaml"
     for name, source in (("default", "default"), ("a spec file", model)):
         decide = MHTOPT, "decide", "-q", "--spec", source, "--p", 0.02, 0.03, 0.04
         whole(*decide, runs=1)
         numpy = whole(sys.executable, "-c", "import numpy", runs=21)
-        slower(f"`decide --p`, cached, {name}", whole(*decide, runs=21), "`import numpy`", numpy)
+        versus(f"`decide --p`, cached, {name}", whole(*decide, runs=21), "`import numpy`", numpy)
     with tempfile.TemporaryDirectory() as folder:
         for millions, runs in ((1, 5), (10, 1)):
             path = table(folder, millions * MILLION)
             ours = whole(MHTOPT, "decide", "-q", path, runs=runs)
             copy = whole(sys.executable, JOBS, "csv_copy", path, runs=runs)
-            slower(f"`decide`, {millions} million families of 3", ours, "`csv` copy", copy)
+            versus(f"`decide`, {millions} million families of 3", ours, "`csv` copy", copy)
     loop = inside(*[("statsmodels_hommel", MILLION, 3, 20_000)] * 3)
     for guarantee in ("robust", "model"):
         ours = inside(*[("policy_decide", MILLION, guarantee)] * 5)
-        faster(f"`policy.decide`, 1 million of 3, {guarantee}", ours, "statsmodels' Hommel", loop)
+        versus(f"`policy.decide`, 1 million of 3, {guarantee}", ours, "statsmodels' Hommel", loop)
     peer = inside(*[("statsmodels_hommel", 1, 40_000, 1)] * 3)
-    faster("`adjust`, Hommel, 40,000", inside(*[("adjust", 40_000)] * 5), "statsmodels", peer)
+    versus("`adjust`, Hommel, 40,000", inside(*[("adjust", 40_000)] * 5), "statsmodels", peer)
 
 
 def growth() -> None:
