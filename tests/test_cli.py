@@ -212,6 +212,14 @@ def test_every_help_has_an_example(run, command):
     assert f"mhtopt {command}" in run(*command.split(), "--help").stdout.partition("Example")[2]
 
 
+@pytest.mark.parametrize("args", ["init", "solve bcg.yaml", "decide --p 0.1 0.2"])
+def test_a_closed_stdout_is_one_line(args):
+    command = f'"{sys.executable}" -m mhtopt {args} >&-'
+    done = subprocess.run(command, shell=True, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "stdout is closed" in done.stderr
+
+
 def test_version_and_completion():
     assert mhtopt.__version__ in mhtopt_process("--version", capture_output=True).stdout
     words = {"COMP_WORDS": "mhtopt decide --method ho", "COMP_CWORD": "3"}

@@ -32,6 +32,10 @@ class Output:
     path: str | None = None
     escape: bool = True
 
+    def __post_init__(self) -> None:
+        if self.path is None and sys.stdout is None:
+            raise InputError("stdout is closed; send it to a file, or to /dev/null")
+
     @property
     def on_terminal(self) -> bool:
         return self.path is None and sys.stdout.isatty()
@@ -71,8 +75,6 @@ def output_options(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(format_: str | None, output_path: str | None, no_escape: bool, **rest: Any) -> None:
         path = None if output_path == "-" else output_path
-        if path is None and sys.stdout is None:
-            raise InputError("stdout is closed; name a file for the output with -o")
         if path is not None and (not path or path.lower().endswith(_WORKBOOKS)):
             raise InputError(f"cannot write to {path!r}; give -o a .csv, .tsv or .json file")
         command(output=Output(format_ or usual_format(path), path, not no_escape), **rest)
@@ -132,7 +134,7 @@ def print_text(pieces: Iterable[str], output: Output) -> None:
 
 def usual_format(path: str | None) -> str:
     if path is None:
-        return "table" if sys.stdout.isatty() else "csv"
+        return "table" if sys.stdout and sys.stdout.isatty() else "csv"
     extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
     return extension[1:] if extension in (".tsv", ".json") else "csv"
 
