@@ -8,7 +8,7 @@ import numpy as np
 from mhtopt import notices
 from mhtopt.arrays import Bools, Floats
 from mhtopt.errors import InputError
-from mhtopt.policy import Policy, wording
+from mhtopt.policy import Policy, spec_of, wording
 from mhtopt.procedures.classical import METHODS, Method
 from mhtopt.solving import obtain
 from mhtopt.spec import MAX_K, Spec, alternative_of, at_size
@@ -99,7 +99,7 @@ class PolicyDecider(Decider):
 
     def __init__(self, subject: Spec | Policy, source: str, *, is_default: bool = False) -> None:
         self._saved = subject if isinstance(subject, Policy) else None
-        self._spec = spec = subject.spec if isinstance(subject, Policy) else subject
+        self._spec = spec = spec_of(subject)
         self._source = source
         self._hommel = MethodDecider(METHODS["hommel"], spec.alpha) if is_default else None
         self._policies: dict[int, Policy] = {}

@@ -21,7 +21,7 @@ from mhtopt.evaluation.scenario import Request
 from mhtopt.evaluation.study import Lineup, run_study
 from mhtopt.evaluation.sweep import read_sweep
 from mhtopt.plots import check_drawable
-from mhtopt.policy import Policy
+from mhtopt.policy import spec_of
 from mhtopt.tables.options import TableOptions
 
 
@@ -95,7 +95,7 @@ def command(
 
 def _deciders(chosen: Chosen, names: list[str] | None) -> list[Decider]:
     subject, source, is_default = chosen
-    spec = subject.spec if isinstance(subject, Policy) else subject
+    spec = spec_of(subject)
     policies = [PolicyDecider(subject, source, is_default=is_default)]
     if robust := counterpart(spec):
         policies.append(PolicyDecider(robust, f"the alternative of {source}"))

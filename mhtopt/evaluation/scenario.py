@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from mhtopt.alternatives import Alternative
 from mhtopt.errors import InputError
-from mhtopt.policy import Policy
+from mhtopt.policy import Policy, size_limit_broken, spec_of
 from mhtopt.solving import obtain
 from mhtopt.spec import Spec, SpecLike, alternative_of, at_size, load_spec
 from mhtopt.spec.effect import FAMILIES
@@ -44,7 +44,7 @@ class Request(NamedTuple):
     def scenario(self) -> Scenario:
         subject = self.subject if isinstance(self.subject, Policy) else load_spec(self.subject)
         saved = subject if isinstance(subject, Policy) else None
-        spec = subject.spec if isinstance(subject, Policy) else subject
+        spec = spec_of(subject)
         if self.k is not None:
             spec = _resized(spec, Field(self.k, ("k",)).whole(1), fixed=saved is not None)
         world = spec if self.truth is None else load_spec(self.truth)
@@ -74,10 +74,9 @@ def with_parameter(spec: Spec, name: str, value: float) -> Spec:
 
 
 def _resized(spec: Spec, k: int, *, fixed: bool) -> Spec:
-    robust = spec.guarantee == "robust"
-    if fixed and (k > spec.k or (k < spec.k and not robust)):
+    if fixed and (limit := size_limit_broken(spec, k)):
         raise InputError(
-            f"k is {k}, but the saved policy is for {'at most ' if robust else ''}{spec.k} and is "
+            f"k is {k}, but the saved policy is for {limit} and is "
             "never solved again; for another size give its spec"
         )
     return at_size(spec, k)

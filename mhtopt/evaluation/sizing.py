@@ -91,9 +91,7 @@ def run_design(request: Request, power: Any, n_false: Any, effort: Effort) -> De
 
 
 def _target(field: Field, alpha: float, n: int) -> float:
-    power = field.number()
-    if 1 < power < 100:
-        raise field.error(f"it is a probability, so write {power / 100:g}")
+    power = field.not_percent()
     if not alpha < power < 1:
         raise field.error(f"aim above alpha ({alpha:g}) and below 1, such as at 0.8")
     if n < (needed := round(_FEWEST_MISSES / min(power, 1 - power))):

@@ -46,11 +46,11 @@ class Policy:
         families of exactly `spec.k`; a robust one takes any size up to that.
         """
         values = as_p_values(p)
-        size, k, robust = values.shape[-1], self.spec.k, self.spec.guarantee == "robust"
-        if size > k or (size < k and not robust):
+        size = values.shape[-1]
+        if limit := size_limit_broken(self.spec, size):
             raise InputError(
                 f"the family has {size} p-values, but this policy is for "
-                f"{'at most ' if robust else ''}{k}; solve its spec with k = {size}"
+                f"{limit}; solve its spec with k = {size}"
             )
         if not values.size:
             return np.zeros(values.shape, dtype=bool)
@@ -66,6 +66,17 @@ class Policy:
     def load(cls, path: StrPath) -> "Policy":
         """Read a file that `save`, `solve -o` or the cache wrote. A damaged one is refused."""
         return cls(*storage.loads(read_small_text(path, "policy", storage.MAX_BYTES), str(path)))
+
+
+def size_limit_broken(spec: Spec, size: int) -> str | None:
+    """The sizes that the spec's policy is for, in words, unless `size` is one of them."""
+    if spec.guarantee == "robust":
+        return f"at most {spec.k}" if size > spec.k else None
+    return str(spec.k) if size != spec.k else None
+
+
+def spec_of(subject: Spec | Policy) -> Spec:
+    return subject.spec if isinstance(subject, Policy) else subject
 
 
 def solution_of(policy: Policy) -> Multipliers | Thresholds:

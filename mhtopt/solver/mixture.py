@@ -22,7 +22,7 @@ _LOG_ROOM = 300.0  # how far the polynomials may grow before they are scaled bac
 
 
 class Mixture:
-    """About `size` families: half from every configuration alike, half from those in focus.
+    """About `size` families, mostly from the configurations: half alike, half by focus.
 
     In focus are the objective's configurations and the numbers of false nulls in `constraints`.
     """

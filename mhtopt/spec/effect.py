@@ -95,9 +95,7 @@ def _theta(field: Field, family: str) -> float:
 
 
 def _power(field: Field, alpha: float) -> float:
-    power = field.number()
-    if 1 < power < 100:
-        raise field.error(f"it is a probability, so write {power / 100:g}")
+    power = field.not_percent()
     if not alpha < power < 1:
         raise field.error(f"use a number above alpha ({alpha:g}) and below 1, such as 0.8")
     return power

@@ -63,6 +63,13 @@ class Field:
             raise self.error("write a finite number")
         return float(value) + 0.0  # −0.0 would give another cache key than 0.0
 
+    def not_percent(self) -> float:
+        """The number, unless it looks like a probability written as a percentage."""
+        number = self.number()
+        if 1 < number < 100:
+            raise self.error(f"it is a probability, so write {number / 100:g}")
+        return number
+
     def within(self, low: float, high: float = math.inf) -> float:
         number = self.number()
         if not low <= number <= high:
